@@ -1,0 +1,24 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>ss_bringup</name>
+  <version>0.1.0</version>
+  <description>The graph, the offline pipeline, results, recording and the command line</description>
+  <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>ss_core</exec_depend>
+  <exec_depend>ss_driver</exec_depend>
+  <exec_depend>ss_fusion</exec_depend>
+  <exec_depend>ss_calib</exec_depend>
+  <exec_depend>ss_har</exec_depend>
+  <exec_depend>ss_load</exec_depend>
+  <exec_depend>ss_gait</exec_depend>
+  <exec_depend>ss_viz</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>rviz2</exec_depend>
+  <exec_depend>ros2bag</exec_depend>
+  <exec_depend>python3-click</exec_depend>
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

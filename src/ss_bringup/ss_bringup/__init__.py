@@ -1,0 +1,1 @@
+"""The graph, the offline pipeline, results, recording and the command line."""

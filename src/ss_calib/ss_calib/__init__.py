@@ -1,0 +1,1 @@
+"""Which sensor is where, how it is mounted, and joint angles."""

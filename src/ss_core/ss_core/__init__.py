@@ -1,0 +1,1 @@
+"""Shared vocabulary: body model, blocks, records, settings and the node base."""

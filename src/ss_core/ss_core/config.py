@@ -1,0 +1,114 @@
+"""The config file: who is measured, and a section of settings for each stage."""
+
+import re
+import unicodedata
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from ss_core.errors import InputError
+from ss_core.settings import S, Settings, check_version, read_yaml, validate
+
+FORMAT_VERSION = 1
+MAX_ATHLETES = 64
+
+Section = dict[str, Any] | None
+
+
+class _AthleteKeys(Settings):
+    name: str = Field("athlete", min_length=1, max_length=200)
+    height_m: float | None = Field(None, ge=0.8, le=2.5)
+    source: Section = None
+    fusion: Section = None
+    calibration: Section = None
+    activity: Section = None
+    load: Section = None
+    gait: Section = None
+    results: Section = None
+
+
+class _ConfigKeys(_AthleteKeys):
+    """Top-level keys of an athlete are the defaults for every entry of `athletes`."""
+
+    format_version: int = FORMAT_VERSION
+    athlete: str | None = Field(None, min_length=1, max_length=200)
+    athletes: list[_AthleteKeys] | None = Field(None, min_length=1, max_length=MAX_ATHLETES)
+    graph: Section = None
+    record: Section = None
+    dashboard: Section = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Sections:
+    sections: dict[str, Any] = field(default_factory=dict)
+    file: Path | None = None
+
+    def settings(self, section: str, kind: type[S]) -> S:
+        return validate(kind, self.sections.get(section), self.file, section)
+
+
+@dataclass(frozen=True)
+class Athlete(_Sections):
+    name: str = "athlete"  # any text, shown as typed
+    height_m: float | None = None
+    index: int = 0  # position in the config
+
+    @property
+    def namespace(self) -> str:
+        return ros_name(self.name, "athlete")
+
+
+@dataclass(frozen=True)
+class Config(_Sections):
+    athletes: tuple[Athlete, ...] = (Athlete(),)
+
+
+def ros_name(text: str, prefix: str = "") -> str:
+    """Any text as one part of a topic or frame name. `prefix` leads a name that would not start with a letter."""
+    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    name = re.sub(r"[^A-Za-z0-9]+", "_", letters)[:60].strip("_")
+    if any(c.isalpha() and not unicodedata.normalize("NFKD", c)[0].isascii() for c in text) or not name:
+        name = f"{name}_{zlib.crc32(text.encode(errors='replace')):08x}".lstrip("_")  # other scripts stay apart
+    return f"{prefix}_{name}" if prefix and not name[0].isalpha() else name
+
+
+def merged(base: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    """`over` on top of `base`, key by key. None changes nothing."""
+    result = dict(base)
+    for key, value in over.items():
+        if isinstance(value, dict):
+            result[key] = merged(result[key] if isinstance(result.get(key), dict) else {}, value)
+        elif value is not None:
+            result[key] = value
+    return result
+
+
+def load_config(file: Path | None = None, overrides: dict[str, Any] | None = None) -> Config:
+    """The file's settings, then `overrides` in the same shape. Each stage checks its own section."""
+    values = read_yaml(file) if file else {}
+    check_version(values, FORMAT_VERSION, file)
+    over = validate(_ConfigKeys, overrides).model_dump(exclude_unset=True)
+    top = validate(_ConfigKeys, values, file).model_dump(exclude_unset=True)
+    entries = top.pop("athletes", None) or [{}]
+    if chosen := over.pop("athlete", None):
+        entries = [entry for entry in entries if len(entries) == 1 or entry.get("name") == chosen]
+        if not entries:
+            raise InputError(f"nobody is called {chosen!r}", "Give --athlete a name of that list.", file=file)
+    shared = merged(top, {"name": top.get("athlete")})
+    athletes = []
+    for index, entry in enumerate(entries):
+        keys = merged(merged(shared, entry), over | {"name": chosen})
+        sections = {key: keys[key] for key in _AthleteKeys.model_fields if isinstance(keys.get(key), dict)}
+        name = keys.get("name") or "athlete"
+        athletes.append(Athlete(name, keys.get("height_m"), index, sections=sections, file=file))
+    spaces: dict[str, str] = {}
+    for athlete in athletes:
+        if (space := athlete.namespace.lower()) in spaces:
+            cause = f"{spaces[space]!r} and {athlete.name!r} would share the namespace /{athlete.namespace}"
+            raise InputError(cause, "Give each a name of their own.", file=file, place="athletes")
+        spaces[space] = athlete.name
+    whole = merged(top, over)
+    return Config(tuple(athletes), sections={key: whole.get(key) for key in ("graph", "record", "dashboard")}, file=file)

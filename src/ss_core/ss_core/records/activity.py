@@ -1,0 +1,30 @@
+"""Activity labels and events."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from ss_core.records.base import Record
+
+
+@dataclass
+class Activity(Record):
+    """The final label of a stretch of at most 0.2 s. Consecutive records tile the stream."""
+
+    TOPIC: ClassVar[str] = "activity"
+
+    start_s: float
+    end_s: float
+    label: str
+    confidence: float
+
+
+@dataclass
+class Event(Record):
+    TOPIC: ClassVar[str] = "events"
+
+    time_s: float
+    kind: str  # shot, pass, jump, turn
+    side: str  # l, r or ""
+    start_s: float
+    end_s: float
+    measures: dict[str, float] = field(default_factory=dict)  # columns of events.csv; names end in their unit

@@ -1,0 +1,1 @@
+"""Files, bags, devices and a simulator as one aligned IMU stream."""

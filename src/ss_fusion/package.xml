@@ -1,0 +1,13 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>ss_fusion</name>
+  <version>0.1.0</version>
+  <description>Sensor orientations from IMU samples</description>
+  <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>ss_core</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

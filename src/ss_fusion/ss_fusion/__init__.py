@@ -1,0 +1,1 @@
+"""Sensor orientations from IMU samples."""

@@ -1,0 +1,1 @@
+"""Hip Load, PlayerLoad, hamstring strain, turns and fatigue."""

@@ -1,0 +1,11 @@
+# The calibration's state and parameters. Latched.
+
+std_msgs/Header header  # stamp: time_s as ROS time
+uint32 lap              # counts restarts of a looped recording
+uint64 seq              # counts this topic's messages, so that a loss is seen
+
+float64 time_s      # s since the first sample
+string state        # stand_still, move, done
+string instruction  # what the player should do now
+string method
+SensorCalibration[] sensors

@@ -1,0 +1,4 @@
+# A node's heartbeat on /shorts/status.
+
+string node
+Progress[] athletes

@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>ss_viz</name>
+  <version>0.1.0</version>
+  <description>Skeleton, URDF, RViz config, dashboard and report</description>
+  <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
+  <license>Apache-2.0</license>
+  <exec_depend>ss_core</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,1 @@
+"""Skeleton, URDF, RViz config, dashboard and report."""
