@@ -3,11 +3,17 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from ss_core.records.base import Record
+import numpy as np
+
+from ss_core.records.base import Array, Record
+
+CURVE_POINTS = 101  # 0, 1, … 100 % of the stride
 
 
 @dataclass
 class Stride(Record):
+    """One leg from a ground contact to its next."""
+
     TOPIC: ClassVar[str] = "strides"
 
     side: str
@@ -15,3 +21,5 @@ class Stride(Record):
     end_s: float
     activity: str
     measures: dict[str, float] = field(default_factory=dict)  # columns of strides.csv; names end in their unit
+    hip_flexion_deg: Array = field(default_factory=lambda: np.empty(0))  # (CURVE_POINTS,); empty if unknown
+    knee_flexion_deg: Array = field(default_factory=lambda: np.empty(0))

@@ -1,0 +1,91 @@
+"""IMU blocks in, orientation blocks out."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from ss_core.config import Athlete
+from ss_core.records.base import Record
+from ss_core.records.blocks import ImuBlock, OrientationBlock
+from ss_core.records.notice import Notice
+from ss_core.stage import Stage
+from ss_fusion.filters import Filter, Vqf
+from ss_fusion.madgwick import Madgwick
+from ss_fusion.screen import MAG_REJECTED, NO_GYR, NO_MAG, RESTART, UNKNOWN, Screen, Screened
+from ss_fusion.settings import FusionSettings
+
+WARNINGS = {
+    NO_GYR: (
+        "gyroscope",
+        "{} has no gyroscope. Its tilt comes from the accelerometer alone and is wrong during fast movement.",
+    ),
+    MAG_REJECTED: (
+        "magnetometer",
+        "The magnetometer of {} does not turn with its gyroscope, and is not used while that lasts. "
+        "Check that both have the same axes, calibrate it, or pass --no-mag.",
+    ),
+}
+
+
+class FusionStage(Stage):
+    INPUTS = (ImuBlock,)
+    OUTPUTS = (OrientationBlock,)
+
+    def __init__(self, athlete: Athlete) -> None:
+        super().__init__(athlete)
+        self.settings = athlete.settings("fusion", FusionSettings)
+        self._screen: Screen | None = None
+        self._filters: dict[int, Filter] = {}
+        self._gyroless: set[int] = set()
+        self._warned: set[tuple[int, int]] = set()
+
+    def push(self, record: Record) -> list[Record]:
+        assert isinstance(record, ImuBlock)
+        n, count = record.flags.shape
+        self._screen = self._screen or Screen(count, record.rate_hz)
+        use_mag = self.settings.use_mag and len(record.mag) > 0
+        rows = self._screen.apply(record, use_mag)
+        q, bias, heading = np.empty((n, count, 4)), np.empty((n, count, 3)), np.empty((n, count))
+        disturbed = np.ones((n, count), bool)
+        notices: list[Record] = []
+        for s, seen in enumerate(rows.seen.tolist()):
+            for span, active in self._spans(rows, s, seen, record.rate_hz):
+                estimate = active.update(rows.gyr[s, span], rows.acc[s, span], rows.mag[s, span] if use_mag else None)
+                q[span, s], bias[span, s], heading[span, s], disturbed[span, s] = estimate
+            if seen & UNKNOWN:
+                unknown = rows.marks[s] & UNKNOWN > 0
+                q[unknown, s] = bias[unknown, s] = heading[unknown, s] = np.nan
+            if seen & NO_MAG and use_mag:
+                disturbed[rows.marks[s] & NO_MAG > 0, s] = True
+            if seen & (NO_GYR | MAG_REJECTED):
+                notices += self._warnings(s, record.sensors[s], rows)
+        return [OrientationBlock(record, q, bias, heading, (~disturbed).view(np.uint8)), *notices]
+
+    def _spans(self, rows: Screened, s: int, seen: int, rate_hz: float) -> Iterator[tuple[slice, Filter]]:
+        """The stretches between restarts, each with its filter made ready."""
+        n = rows.marks.shape[1]
+        starts = np.flatnonzero(rows.marks[s] & RESTART).tolist() if seen & RESTART else []
+        if s in self._filters and (stop := starts[0] if starts else n):
+            yield slice(stop), self._filters[s]
+        for start, stop in pairwise([*starts, n]):
+            if rows.marks[s, start] & NO_GYR:
+                self._filters[s] = Vqf(rate_hz, self.settings, has_gyr=False)
+                self._gyroless.add(s)
+            elif s in self._gyroless or s not in self._filters:
+                self._filters[s] = (Vqf if self.settings.filter == "vqf" else Madgwick)(rate_hz, self.settings)
+                self._gyroless.discard(s)
+            else:
+                self._filters[s].restart()
+            yield slice(start, stop), self._filters[s]
+
+    def _warnings(self, s: int, name: str, rows: Screened) -> Iterator[Notice]:
+        for bit, (subject, text) in WARNINGS.items():
+            if rows.seen[s] & bit and (s, bit) not in self._warned:
+                self._warned.add((s, bit))
+                yield Notice(f"fusion/{name}/{subject}", "warn", text.format(name))
+
+    @classmethod
+    def warm_up(cls, athlete: Athlete) -> None:
+        ones = np.ones((2, 1, 3))
+        cls(athlete).push(ImuBlock(0, 100.0, 0, ("imu",), ("",), ones, ones, ones, np.zeros((2, 1), np.uint8)))
