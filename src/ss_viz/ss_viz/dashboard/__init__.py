@@ -1,0 +1,1 @@
+"""The live dashboard: a page for any browser, and the node that feeds it."""
