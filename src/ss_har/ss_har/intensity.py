@@ -1,0 +1,57 @@
+"""Stand, walk and run from movement intensity: the mean amplitude deviation (MAD) of the acceleration's norm."""
+
+import math
+
+import numpy as np
+
+from ss_core.kernels import compiled
+from ss_core.records.base import Array
+from ss_har.frames import ACC, STEP
+
+CLASSES = ("stand", "walk", "run")
+HALF_WINDOW = 60  # frames; the window holds a whole stride of slow walking
+
+# MAD in m/s² at which standing becomes walking, and walking running. Lower segments are shaken harder.
+LIMITS = {"torso": (0.35, 4.2), "thigh": (0.5, 5.0), "shank": (0.5, 5.5), "foot": (0.7, 9.0), "any": (0.45, 5.2)}
+SHARPNESS = 6.0  # a MAD 1.5 times a limit is on its far side with a probability of 0.92
+
+
+@compiled
+def _probabilities(frames: Array, centres: Array, limits: Array) -> Array:
+    result = np.full((len(centres), 3), np.nan)
+    norms = np.empty(2 * HALF_WINDOW)
+    for row in range(len(centres)):
+        centre = int(centres[row])
+        moving = running = sensors = 0.0
+        for s in range(frames.shape[1]):
+            count = near = 0
+            total = deviation = 0.0
+            for i in range(centre - HALF_WINDOW, centre + HALF_WINDOW):
+                norm = math.sqrt(frames[i, s, ACC] ** 2 + frames[i, s, ACC + 1] ** 2 + frames[i, s, ACC + 2] ** 2)
+                if not math.isnan(norm):
+                    norms[count] = norm
+                    total += norm
+                    count += 1
+                    near += abs(i - centre) <= STEP // 2
+            if near == 0 or count < HALF_WINDOW // 2:
+                continue
+            for i in range(count):
+                deviation += abs(norms[i] - total / count) / count
+            moving += math.log((deviation + 1e-3) / limits[s, 0])
+            running += math.log((deviation + 1e-3) / limits[s, 1])
+            sensors += 1
+        if sensors:
+            result[row, 0] = 1 / (1 + math.exp(SHARPNESS * moving / sensors))
+            result[row, 2] = 1 / (1 + math.exp(-SHARPNESS * running / sensors))
+            result[row, 1] = 1 - result[row, 0] - result[row, 2]
+    return result
+
+
+def role_of(segment: str) -> str:
+    """The kind of segment, whichever side it is on: torso, thigh, shank, foot, or any where it is unknown."""
+    return "torso" if segment in ("pelvis", "trunk") else segment.partition("_")[0] or "any"
+
+
+def intensity_probabilities(frames: Array, centres: Array, segments: tuple[str, ...]) -> Array:
+    """(centres, CLASSES); NaN where no sensor has data."""
+    return _probabilities(frames, centres.astype(float), np.array([LIMITS[role_of(name)] for name in segments]))
