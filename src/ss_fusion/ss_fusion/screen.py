@@ -70,10 +70,11 @@ class Screen:
 
     def apply(self, block: ImuBlock, use_mag: bool) -> Screened:
         n, count = block.flags.shape
-        out = Screened(*np.empty((3, count, n, 3)), np.empty((count, n), np.uint8), np.zeros(count, np.uint8))  # type: ignore[call-arg]
-        rows = block.gyr, block.acc, block.mag if use_mag else block.mag[:0], block.flags
-        # One layout, so that Numba compiles one version.
-        _screen(self._state, self._step_s, *(r if r.flags.carray else r.copy() for r in rows), *out)
+        gyr, acc, mag = np.empty((3, count, n, 3))
+        out = Screened(gyr, acc, mag, np.empty((count, n), np.uint8), np.zeros(count, np.uint8))
+        given = block.gyr, block.acc, block.mag if use_mag else block.mag[:0], block.flags
+        rows: list[Any] = [r if r.flags.carray else r.copy() for r in given]  # one layout, so one compiled version
+        _screen(self._state, self._step_s, rows[0], rows[1], rows[2], rows[3], *out)
         return out
 
 
