@@ -1,0 +1,57 @@
+"""Writing a simulated recording as the native CSV, with its truth beside it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ss_core.body import ANGLE_NAMES
+from ss_core.files import cannot_write, refuse_overwrite
+from ss_core.records.base import Array
+from ss_core.results import write_json, write_series, write_table
+from ss_driver.simulator.recording import SimulatedRecording
+from ss_driver.simulator.script import Span
+
+FORMAT_VERSION = 1
+CHUNK_S = 10.0
+
+
+def write_recording(recording: SimulatedRecording, path: Path, overwrite: bool) -> Path:
+    """Write the samples to `path`, and the truth into the folder that is returned."""
+    truth = path.with_name(f"{path.stem}_truth")
+    for target in (path, truth):
+        refuse_overwrite(target, overwrite)
+    try:
+        truth.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(truth, error) from error
+    kinds = ("acc", "gyr", "mag") if recording.settings.magnetometer else ("acc", "gyr")
+    columns = [f"{sensor}_{kind}_{axis}" for sensor in recording.sensors for kind in kinds for axis in "xyz"]
+    write_series(path, ["time_s", *columns], _samples(recording, kinds), decimals=5)
+    write_series(truth / "joint_angles.csv", ["time_s", *ANGLE_NAMES], _angles(recording))
+    write_table(truth / "activities.csv", Span._fields, (span._asdict() for span in recording.activities()))
+    events = ({"time_s": e.time_s, "kind": e.kind, "side": e.side, **e.measures} for e in recording.events())
+    write_table(truth / "events.csv", ["time_s", "kind", "side", "angle_deg"], events)
+    errors = recording.errors
+    sensors = {
+        name: {"q_segment_sensor": q, "acc_bias": acc, "gyr_bias": gyr}
+        for name, q, acc, gyr in zip(
+            recording.sensors, recording.q_segment_sensor, errors.acc_bias, errors.gyr_bias, strict=True
+        )
+    }
+    described = {"format_version": FORMAT_VERSION, "settings": recording.settings.model_dump(), "sensors": sensors}
+    write_json(truth / "sensors.json", described)
+    return truth
+
+
+def _samples(recording: SimulatedRecording, kinds: tuple[str, ...]) -> Iterator[Array]:
+    for block in recording.blocks(CHUNK_S):
+        signals = np.concatenate([getattr(block, kind) for kind in kinds], axis=2)
+        yield np.column_stack([block.times_s, signals.reshape(len(block), -1)])
+
+
+def _angles(recording: SimulatedRecording) -> Iterator[Array]:
+    first = 0
+    for motion in recording.motions():
+        yield np.column_stack([first / recording.rate_hz + motion.times_s, np.degrees(motion.angles)])
+        first += len(motion)
