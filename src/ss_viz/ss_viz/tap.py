@@ -1,0 +1,26 @@
+"""Subscriptions that exist only while somebody watches."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rclpy.subscription import Subscription
+
+from ss_core.config import Athlete
+from ss_core.records.base import Record
+from ss_core.ros.node import GraphNode
+
+
+class Tap:
+    """While it is shut, the publishers send this process nothing, so an unwatched athlete costs nothing."""
+
+    def __init__(
+        self, node: GraphNode, athlete: Athlete, kinds: Sequence[type[Record]], callback: Callable[[Any, Any], None]
+    ) -> None:
+        self._node, self._athlete, self._kinds, self._callback = node, athlete, kinds, callback
+        self._subscriptions: list[Subscription] = []
+
+    def keep_open(self, wanted: bool) -> None:
+        if wanted and not self._subscriptions:
+            self._subscriptions = [self._node.subscribe(self._athlete, kind, self._callback) for kind in self._kinds]
+        while self._subscriptions and not wanted:
+            self._node.destroy_subscription(self._subscriptions.pop())
