@@ -1,0 +1,38 @@
+"""Ahmadi's shift registration: slide each curve in time to fit the mean, so that averaging keeps the peaks."""
+
+import numpy as np
+
+from ss_core.records.base import Array
+
+MAX_SHIFT_PCT = 10.0  # a contact is not timed worse than this; what remains is a difference of shape
+SETTLED_PCT = 0.01
+MAX_ROUNDS = 20
+
+
+def shifted(curves: Array, shifts_pct: Array) -> Array:
+    """x(t + shift) for each row. Beyond its ends a stride repeats, joined without a step."""
+    period = curves.shape[1] - 1
+    laps, at = np.divmod(np.arange(period + 1) + shifts_pct[:, None] * period / 100, period)
+    below = np.minimum(at.astype(int), period - 1)
+    low, high = np.take_along_axis(curves, below, 1), np.take_along_axis(curves, below + 1, 1)
+    return low + (at - below) * (high - low) + laps * (curves[:, -1:] - curves[:, :1])
+
+
+def register(curves: Array, target: Array | None = None) -> tuple[Array, Array]:
+    """The (n, points) curves registered, and their shifts in % of the stride; a late curve has a positive one.
+
+    Without a target they are fitted to their own mean, which is updated until it settles (the Procrustes method).
+    """
+    registered, shifts = curves, np.zeros(len(curves))
+    for _ in range(MAX_ROUNDS):
+        mean = registered.mean(axis=0) if target is None else target
+        slope = np.gradient(mean, 100 / (len(mean) - 1))
+        slope -= slope.mean()  # so that an offset in angle is never taken for a shift in time
+        moved = shifts - (registered - mean) @ slope / max(slope @ slope, 1e-9)
+        if target is None:
+            moved -= np.median(moved)  # 0 % stays the contact of the typical stride
+        moved = moved.clip(-MAX_SHIFT_PCT, MAX_SHIFT_PCT)
+        if np.abs(moved - shifts).max() < SETTLED_PCT:
+            break
+        registered, shifts = shifted(curves, moved), moved
+    return registered, shifts

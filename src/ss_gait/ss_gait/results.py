@@ -1,0 +1,84 @@
+"""`strides.csv`, the curves, and the summary's `gait`."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from statistics import fmean
+from typing import Any
+
+from ss_core.body import SIDES
+from ss_core.records.gait import Stride
+from ss_core.results import Session, write_table
+from ss_gait.curves import MIN_STRIDES, Key, is_straight, mean_curves, typical_curves, write_curves
+from ss_gait.measures import MEASURES, SYMMETRIES, asymmetries
+from ss_gait.norms import Norms
+from ss_gait.samples import Comparison, Samples
+from ss_gait.settings import GaitSettings
+
+NO_STRIDES = (
+    "No strides were found. They need forward walking or running, and a calibrated sensor with a gyroscope on a "
+    "thigh, shank or foot."
+)
+NO_CURVES = (
+    f"A mean curve needs {MIN_STRIDES} straight strides of one leg in one activity, with calibrated sensors on both "
+    "sides of the hip or knee."
+)
+
+
+def write_results(session: Session) -> dict[str, Any]:
+    settings = session.athlete.settings("gait", GaitSettings)
+    strides = sorted(session.records(Stride), key=lambda stride: stride.start_s)
+    columns = ("side", "start_s", "end_s", "activity", *MEASURES, *SYMMETRIES.values())
+    rows = (
+        {"side": s.side, "start_s": s.start_s, "end_s": s.end_s, "activity": s.activity} | s.measures for s in strides
+    )
+    write_table(session.folder / "strides.csv", columns, rows)
+    write_curves(session.folder, strides)
+    means = mean_curves(typical_curves(strides))
+    gait: dict[str, Any] = {
+        "strides": {side: sum(stride.side == side for stride in strides) for side in SIDES},
+        "covered_s": {side: sum(s.end_s - s.start_s for s in strides if s.side == side) for side in SIDES},
+        "activities": _by_activity(strides),
+    }
+    if not means:
+        gait["absent"] = NO_CURVES if strides else NO_STRIDES
+    comparisons: dict[Key, Comparison] = {}
+    if settings.norms:
+        norms = Norms.read(settings.norms)
+        comparisons = norms.compare(Norms("strides", means), settings)
+        gait["norms"] = {"samples": norms.unit, "test": settings.test, "alpha": settings.alpha, "curves": []}
+        for key, comparison in comparisons.items():
+            phases = [phase._asdict() for phase in comparison.phases]
+            found = {"count": norms.curves[key].count, "shift_pct": comparison.shift_pct, "phases": phases}
+            gait["norms"]["curves"].append(key._asdict() | found)
+        if not comparisons:
+            session.warn("Technique was not compared: the norms and this session have no curve in common.")
+    columns = (*Key._fields, "strides", "stride_pct", "mean_deg", "sd_deg", "norm_deg", "margin_deg")
+    write_table(session.folder / "stride_means.csv", columns, _mean_rows(means, comparisons), decimals=2)
+    return {"gait": gait, "counts": {"stride": len(strides)}}
+
+
+def _by_activity(strides: list[Stride]) -> dict[str, Any]:
+    """Each side's count and means. Left is held against right in straight strides only: a turn is lopsided."""
+    groups: dict[str, dict[str, list[Stride]]] = defaultdict(lambda: {side: [] for side in SIDES})
+    for stride in strides:
+        groups[stride.activity][stride.side].append(stride)
+    return {
+        activity: {side: {"strides": len(own)} | _means(own, 1) for side, own in sides.items()}
+        | {"symmetry": asymmetries(*(_means(list(filter(is_straight, sides[side])), MIN_STRIDES) for side in SIDES))}
+        for activity, sides in groups.items()
+    }
+
+
+def _means(strides: list[Stride], fewest: int) -> dict[str, float]:
+    values = {name: [stride.measures[name] for stride in strides if name in stride.measures] for name in MEASURES}
+    return {name: fmean(known) for name, known in values.items() if len(known) >= fewest}
+
+
+def _mean_rows(means: dict[Key, Samples], comparisons: dict[Key, Comparison]) -> Iterator[dict[str, Any]]:
+    for key, samples in means.items():
+        curves = {"mean_deg": samples.mean_deg, "sd_deg": samples.sd_deg}
+        if found := comparisons.get(key):
+            curves |= {"mean_deg": found.mean_deg, "norm_deg": found.norm_deg, "margin_deg": found.margin_deg}
+        head = key._asdict() | {"strides": samples.count}
+        for point, values in enumerate(zip(*(curve.tolist() for curve in curves.values()), strict=True)):
+            yield head | {"stride_pct": point} | dict(zip(curves, values, strict=True))
