@@ -1,0 +1,82 @@
+"""The data sets recorded with real IMUs. Sensors are named after their segments."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from refdata.trial import FEET, Trial, read_rows
+from ss_core.body import ANGLE_NAMES
+from ss_core.records.base import Array
+
+_WALK_DEVICES = ("B91", "C45", "C3C", "BA5", "C35", "C55", "C48")  # in the order of FEET
+_WALK_RATE_HZ = 100.0
+_WALK_STANDING, _WALK_SCORED = slice(300, 900), slice(1119, 2075)  # 3–9 s and 11.19–20.74 s
+
+_FULL_BODY = {"hip": "pelvis", "upper_back": "trunk"} | {
+    f"{theirs}_{side}": f"{ours}_{side[0]}"
+    for theirs, ours in (("upper_leg", "thigh"), ("lower_leg", "shank"), ("foot", "foot"))
+    for side in ("left", "right")
+}
+_FOOTBALL = ("pelvis", "thigh_r", "shank_r", "foot_r", "thigh_l", "shank_l", "foot_l", "trunk")
+_FOOTBALL_SHOTS = 20  # the first clips of each player hold one shot each
+_DAILY = ("trunk", "thigh_r", "thigh_l")
+
+
+def walk_vicon(data: Path) -> Trial:
+    """Seven sensors and the optical reference for hips and knees."""
+    folder = data / "walk_vicon"
+    files = (next(folder.glob(f"imu/*{device}.txt")) for device in _WALK_DEVICES)
+    rows = np.stack([np.loadtxt(file, delimiter=",", skiprows=6, usecols=range(2, 11)) for file in files], axis=1)
+    reference = read_rows(folder / "reference_angles.csv")
+    angles = np.radians([[float(row.get(name) or "nan") for name in ANGLE_NAMES] for row in reference])
+    acc, gyr, mag = np.split(rows, 3, axis=2)
+    return Trial("walk_vicon", "S02", "walk", _WALK_RATE_HZ, FEET, FEET, acc, gyr, mag, angles)
+
+
+def walk_vicon_errors(angles: Array, reference: Array) -> dict[str, float]:
+    """RMSE (degrees) of (n, ANGLES) rad while walking, each curve less its standing mean. `flexion` is the mean of four."""
+    difference = np.degrees(angles[: _WALK_SCORED.stop] - reference[: _WALK_SCORED.stop])
+    rmse = np.sqrt(np.mean((difference[_WALK_SCORED] - difference[_WALK_STANDING].mean(axis=0)) ** 2, axis=0))
+    errors = {name: float(error) for name, error in zip(ANGLE_NAMES, rmse, strict=True) if "ankle" not in name}
+    return errors | {"flexion": float(np.mean([error for name, error in errors.items() if "flexion" in name]))}
+
+
+def walk_vicon_strikes(data: Path) -> list[tuple[float, str]]:
+    """Time and side of each heel's most forward position."""
+    return [(float(row["time_s"]), row["side"]) for row in read_rows(data / "walk_vicon" / "heel_strikes.csv")]
+
+
+def full_body(data: Path) -> Trial:
+    """Sixteen sensors. Those on the arms, head and lower back keep the authors' names and have no segment."""
+    from scipy.io import loadmat
+
+    content = loadmat(data / "full_body" / "full_body_example_data.mat", simplify_cells=True)
+    units = {name: unit for name, unit in content.items() if isinstance(unit, dict)}
+    acc, gyr = (np.stack([unit[kind] for unit in units.values()], axis=1) for kind in ("acc", "gyr"))
+    sensors = tuple(_FULL_BODY.get(name, name) for name in units)
+    return Trial(
+        "full_body", "full_body", "", 100.0, sensors, tuple(_FULL_BODY.get(name, "") for name in units), acc, gyr
+    )
+
+
+def football_lmd(data: Path) -> Iterator[Trial]:
+    """Every clip. A shot's `kick` is the fastest shank's peak, which is computed, not labelled."""
+    folder, rate_hz = data / "football_lmd", 120.0
+    for row in read_rows(folder / "index.csv"):
+        person, clip = f"player{row['player']}", row["clip"]
+        with np.load(folder / f"{person}.npz") as arrays:
+            acc, gyr = (arrays[f"{clip}_{kind}"].astype(float) for kind in ("acc", "gyr"))
+        peak = int(row["peak_shank_sample"]) / rate_hz, row["peak_shank_leg"].lower()
+        kick = peak if int(clip[1:]) <= _FOOTBALL_SHOTS else None
+        yield Trial(f"{person}/{clip}", person, row["label"], rate_hz, _FOOTBALL, _FOOTBALL, acc, gyr, kick=kick)
+
+
+def daily_sports(data: Path) -> Iterator[Trial]:
+    """Five minutes for each person and activity."""
+    for file in sorted((data / "daily_sports").glob("*.npz")):
+        with np.load(file) as arrays:
+            people = arrays["x"].astype(float)
+        for number, rows in enumerate(people, 1):
+            person = f"person{number}"
+            yield Trial(f"{person}/{file.stem}", person, file.stem, 25.0, _DAILY, _DAILY, rows[..., :3], rows[..., 3:])
