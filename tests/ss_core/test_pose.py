@@ -63,3 +63,9 @@ def test_a_squad_stands_apart():
     spots = np.array([Skeleton(Athlete(index=index)).upright().point("pelvis") for index in range(22)])
     distances = np.linalg.norm(spots[:, None] - spots, axis=2)
     assert distances[~np.eye(22, dtype=bool)].min() > 1.5
+
+
+@pytest.mark.parametrize("pitch_deg", [-10, 10])
+def test_an_unmeasured_foot_lies_flat_under_a_leaning_shank(pitch_deg):
+    pose = Skeleton(Athlete()).pose(*row(70, shank_l=pitch_deg))
+    assert pose.point("heel_l")[2] == pytest.approx(pose.point("toe_l")[2])

@@ -17,16 +17,18 @@ from ss_core.records.base import Array
 DEFAULT_HEIGHT_M = 1.8
 SPACING_M = 1.8  # between athletes: room for a kick
 ROW = 6  # athletes side by side; a squad in one row would be too small to see
+_ANKLE_GIVE = math.sin(math.radians(15))  # about what an ankle flexes either way in walking
 
 # Shares of body height, after Drillis and Contini. Each point is in its segment's frame.
 _HALF_HIPS, _THIGH, _SHANK, _ANKLE, _HEEL, _TOE = 0.05, 0.245, 0.246, 0.039, -0.034, 0.118
-_WAIST, _NECK, _HALF_SHOULDERS, _HEAD = 0.08, 0.208, 0.11, 0.325
+_WAIST, _NECK, _HALF_SHOULDERS, _CHIN, _HEAD = 0.08, 0.208, 0.11, 0.26, 0.31
 _POINTS = {
     "pelvis": {"thigh_l": (0, _HALF_HIPS, 0), "thigh_r": (0, -_HALF_HIPS, 0), "trunk": (0, 0, _WAIST)},
     "trunk": {
         "neck": (0, 0, _NECK),
         "shoulder_l": (0, _HALF_SHOULDERS, _NECK),
         "shoulder_r": (0, -_HALF_SHOULDERS, _NECK),
+        "chin": (0, 0, _CHIN),
         "head": (0, 0, _HEAD),
     },
     **{f"thigh_{side}": {f"shank_{side}": (0, 0, -_THIGH)} for side in SIDES},
@@ -123,5 +125,12 @@ def _completed(turned: dict[str, Array]) -> dict[str, Array]:
         thigh, shank = f"thigh_{side}", f"shank_{side}"
         whole[thigh] = turned[shank] if shank in turned and ahead(shank) else plumb
         whole[shank] = turned[thigh] if thigh in turned and not ahead(thigh) else plumb
-        whole[f"foot_{side}"] = turned.get(shank, whole[shank])
+        whole[f"foot_{side}"] = _toward_flat(turned.get(shank, whole[shank]))
     return whole | turned
+
+
+def _toward_flat(shank: Array) -> Array:
+    """A foot as flat as its ankle allows. A rigid one would lift the figure onto the trailing toe in every step."""
+    sin = min(max(float(shank[2, 0]), -_ANKLE_GIVE), _ANKLE_GIVE)
+    cos = math.sqrt(1 - sin * sin)
+    return shank @ np.array([[cos, 0.0, sin], [0.0, 1.0, 0.0], [-sin, 0.0, cos]])

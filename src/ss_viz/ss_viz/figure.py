@@ -7,7 +7,7 @@ from ss_core.body import SIDES
 # The pairs of `ss_core.pose.POINTS` that each segment is drawn between.
 BONES = {
     "pelvis": (("thigh_l", "thigh_r"), ("thigh_l", "trunk"), ("thigh_r", "trunk")),
-    "trunk": (("trunk", "neck"), ("shoulder_l", "shoulder_r")),
+    "trunk": (("trunk", "chin"), ("shoulder_l", "shoulder_r")),
     **{f"thigh_{side}": ((f"thigh_{side}", f"shank_{side}"),) for side in SIDES},
     **{f"shank_{side}": ((f"shank_{side}", f"foot_{side}"),) for side in SIDES},
     **{
