@@ -111,4 +111,6 @@ def load_config(file: Path | None = None, overrides: dict[str, Any] | None = Non
             raise InputError(cause, "Give each a name of their own.", file=file, place="athletes")
         spaces[space] = athlete.name
     whole = merged(top, over)
-    return Config(tuple(athletes), sections={key: whole.get(key) for key in ("graph", "record", "dashboard")}, file=file)
+    return Config(
+        tuple(athletes), sections={key: whole.get(key) for key in ("graph", "record", "dashboard")}, file=file
+    )

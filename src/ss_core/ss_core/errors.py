@@ -1,7 +1,7 @@
 """The one error that users see."""
 
-from difflib import get_close_matches
 from collections.abc import Iterable
+from difflib import get_close_matches
 from pathlib import Path
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
+import numpy as np
 import polars as pl
 
 from ss_core.config import Athlete
@@ -45,15 +46,17 @@ def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, 
         table.write_csv(partial)
 
 
-def write_series(path: Path, columns: Sequence[str], chunks: Iterable[Any], decimals: int = 3) -> None:
-    """Write (n, columns) arrays whose first column is the time, one at a time. NaN gives an empty cell."""
+def write_series(path: Path, columns: Sequence[str], rate_hz: float, chunks: Iterable[Any], decimals: int = 3) -> None:
+    """Write `time_s` and (n, columns) arrays with one row a sample, one array at a time. NaN gives an empty cell."""
+    first = 0
     with atomic(path) as partial, partial.open("wb") as file:
-        file.write((",".join(spreadsheet_text(name, quote=True) for name in columns) + "\n").encode())
+        file.write((",".join(spreadsheet_text(name, quote=True) for name in ("time_s", *columns)) + "\n").encode())
         for chunk in chunks:
-            rounded = chunk.T.round(decimals) + 0.0  # rounding first writes six times faster than a format does
-            rounded[0] = chunk[:, 0].round(6)
-            series = [pl.Series(str(index), values, nan_to_null=True) for index, values in enumerate(rounded)]
+            times_s = (np.arange(first, first + len(chunk)) / rate_hz).round(6)
+            rounded = np.ascontiguousarray(chunk.T).round(decimals) + 0.0  # six times faster than a format
+            series = [pl.Series(str(i), values, nan_to_null=True) for i, values in enumerate([times_s, *rounded])]
             pl.DataFrame(series).write_csv(file, include_header=False)
+            first += len(chunk)
 
 
 def write_json(path: Path, value: Any) -> None:

@@ -2,7 +2,6 @@
 
 string athlete      # namespace
 uint32 lap
-int64 origin_ns     # ROS time of sample 0, ns; 0 while unknown
 float64 time_s      # s of data handled
 bool finished       # everything of this lap is published
 bool final          # no further lap follows

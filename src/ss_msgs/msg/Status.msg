@@ -1,4 +1,4 @@
-# A node's heartbeat on /shorts/status.
+# A node's heartbeat. It belongs to the graph's inner workings, not to its public interface.
 
 string node
 Progress[] athletes

@@ -3,6 +3,7 @@
 Shapes use n samples and S sensors. The first block that a stage sees may start at any sample.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, ClassVar, TypeVar
 
@@ -52,6 +53,18 @@ class Block(Record):
         changed = {name: change(value) for name, value in values.items() if isinstance(value, np.ndarray)}
         changed |= {"imu": self.imu._map(first, change)} if "imu" in values else {"first": first}
         return replace(this, **changed)
+
+
+def join(blocks: Sequence[B]) -> B:
+    """Contiguous blocks as one, with the segments of the last."""
+    last: Any = blocks[-1]
+    if len(blocks) == 1:
+        return last
+    names = [field.name for field in fields(last) if isinstance(getattr(last, field.name), np.ndarray)]
+    changed: dict[str, Any] = {name: np.concatenate([getattr(block, name) for block in blocks]) for name in names}
+    if last.imu is last:
+        return replace(last, first=blocks[0].imu.first, **changed)
+    return replace(last, imu=join([block.imu for block in blocks]), **changed)
 
 
 @dataclass

@@ -1,0 +1,57 @@
+"""A recording through the live graph.
+
+ros2 launch ss_bringup replay.launch.py recording:=session.csv
+ros2 launch ss_bringup replay.launch.py recording:=results/bag player:=ros2
+"""
+
+from pathlib import Path
+from typing import Any
+
+from launch.actions import ExecuteProcess, Shutdown
+from ss_driver.settings import SourceSettings
+
+from launch import LaunchDescription
+from ss_bringup.launching import Arguments, describe, session
+from ss_core.config import load_config
+from ss_core.errors import InputError
+
+
+def build(arguments: Arguments) -> list[Any]:
+    recording, player = arguments.path("recording"), arguments.text("player")
+    if recording is None:
+        raise InputError("no recording is named", "Pass recording:=PATH.")
+    mapping = (arguments.text("map") or "").split()
+    if player == "ros2":
+        return with_ros2_bag_play(arguments, recording, mapping)
+    if player != "shorts":
+        raise InputError(f"{player!r} is not valid", "Write shorts or ros2.", place="player")
+    speed, loop = arguments.text("speed"), arguments.flag("loop")
+    return session(arguments, "replay", input_path=recording, mapping=mapping, speed=speed, loop=loop)
+
+
+def with_ros2_bag_play(arguments: Arguments, bag: Path, mapping: list[str]) -> list[Any]:
+    """Other people's topics go through the driver, as the config's devices say. Our own `imu` blocks need no driver."""
+    athletes = load_config(arguments.path("config"), {"athlete": arguments.text("athlete")}).athletes
+    foreign = any(athlete.settings("source", SourceSettings).devices for athlete in athletes)
+    if arguments.flag("loop") and not foreign:
+        raise InputError(
+            "ros2 bag play cannot number the laps of our blocks", "Loop with player:=shorts.", place="loop"
+        )
+    command = ["ros2", "bag", "play", str(bag), "--clock", "100", "--disable-keyboard-controls"]
+    command += ["--rate", arguments.text("speed") or "1", "--delay", arguments.text("delay") or "0"]
+    command += ["--loop"] if arguments.flag("loop") else []
+    command += [] if foreign else ["--topics", *(f"/{athlete.namespace}/imu" for athlete in athletes)]
+    player = ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown(reason="the bag has ended"))
+    return [*session(arguments, "replay", driver=foreign, sim_time=True, mapping=mapping), player]
+
+
+def generate_launch_description() -> LaunchDescription:
+    own = {
+        "recording": ("", "a file, a folder of per-sensor files, or a bag"),
+        "map": ("", "TEXT=SEGMENT pairs, with spaces between"),
+        "speed": ("", "times real time"),
+        "loop": ("false", "start over at the end"),
+        "player": ("shorts", "shorts: the driver reads the recording; ros2: ros2 bag play, with simulated time"),
+        "delay": ("10", "seconds that ros2 bag play gives the nodes to start"),
+    }
+    return describe(own, build)

@@ -1,0 +1,30 @@
+"""shorts demo"""
+
+from typing import Any
+
+import click
+
+from ss_bringup import options
+
+
+@click.command("demo")
+@click.option("--out", type=options.PATH, help="Folder for the results. [default: a new one under results/]")
+@options.overwrite
+@click.option("--speed", type=float, metavar="X", help="Times real time. [default: 1]")
+@click.option("--loop", is_flag=True, help="Start over at the end, until Ctrl-C.")
+@options.source
+@options.stages
+@options.graph
+def command(overwrite: bool, **given: Any) -> None:
+    """Run the live graph on a simulated player.
+
+    \b
+    Examples:
+      shorts demo
+      shorts demo --speed 4 --no-browser --out demo
+    """
+    from ss_bringup.results.folder import new_folder
+    from ss_bringup.session import run_session
+
+    given["out"] = given["out"] or new_folder("demo")
+    run_session(given["config"], options.overrides(simulate=True, **given), overwrite)

@@ -1,0 +1,30 @@
+"""shorts play"""
+
+from typing import Any
+
+import click
+
+from ss_bringup import options
+
+
+@click.command("play")
+@click.argument("input_path", metavar="INPUT", type=options.PATH)
+@options.out_folder
+@click.option("--speed", type=float, metavar="X", help="Times real time, as far as the nodes can follow. [default: 1]")
+@click.option("--loop", is_flag=True, help="Start over at the end, until Ctrl-C.")
+@options.source
+@options.stages
+@options.graph
+def command(overwrite: bool, **given: Any) -> None:
+    """Play a recording through the live graph.
+
+    INPUT is a file, a folder of per-sensor files, or a bag. The results and a bag go to --out.
+
+    \b
+    Examples:
+      shorts play session.csv --out results
+      shorts play results/bag --speed 4 --out again
+    """
+    from ss_bringup.session import run_session
+
+    run_session(given["config"], options.overrides(**given), overwrite)

@@ -1,0 +1,125 @@
+"""The graph, described once: the offline pipeline, the supervisor and the launch files all read it here."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
+
+from ss_core.config import Config
+from ss_core.errors import InputError, suggest
+from ss_core.graph_settings import GraphSettings
+from ss_core.records.base import Record
+from ss_core.records.notice import Notice
+from ss_core.settings import Settings
+from ss_core.stage import Stage
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    name: str
+    module: str  # for `python -m`; its first part is the ROS package
+    executable: str  # for `ros2 run`
+    section: str = ""  # of the config
+    settings: str = ""  # the class that checks that section
+    stage: str = ""
+    after: tuple[str, ...] | None = ()  # whose output it must have whole; None for a node that only watches
+
+    @property
+    def package(self) -> str:
+        return self.module.partition(".")[0]
+
+    def stage_class(self) -> type[Stage]:
+        return resolve_name(self.stage)
+
+    def settings_class(self) -> type[Settings]:
+        return resolve_name(self.settings)
+
+
+def _stage(name: str, section: str, stem: str, after: tuple[str, ...]) -> NodeSpec:
+    settings, stage = f"ss_{name}.settings:{stem}Settings", f"ss_{name}.stage:{stem}Stage"
+    return NodeSpec(name, f"ss_{name}.node", name, section, settings, stage, after)
+
+
+DRIVER = NodeSpec("driver", "ss_driver.node", "driver", "source", "ss_driver.settings:SourceSettings")
+STAGES = (  # in the order of the data
+    _stage("fusion", "fusion", "Fusion", ("driver",)),
+    _stage("calib", "calibration", "Calibration", ("fusion",)),
+    _stage("har", "activity", "Activity", ("calib",)),
+    _stage("gait", "gait", "Gait", ("calib", "har")),
+    _stage("load", "load", "Load", ("calib", "har", "gait")),
+)
+_SOURCES = tuple(node.name for node in (DRIVER, *STAGES))
+RECORDER = NodeSpec(
+    "recorder",
+    "ss_bringup.recording.node",
+    "recorder",
+    "record",
+    "ss_bringup.settings:RecordSettings",
+    after=_SOURCES,
+)
+RESULTS = NodeSpec(
+    "results",
+    "ss_bringup.results.node",
+    "results",
+    "results",
+    "ss_bringup.settings:ResultsSettings",
+    after=(*_SOURCES, "recorder"),
+)
+VIZ = NodeSpec("viz", "ss_viz.node", "viz", after=None)
+DASHBOARD = NodeSpec(
+    "dashboard",
+    "ss_viz.dashboard.node",
+    "dashboard",
+    "dashboard",
+    "ss_viz.dashboard.settings:DashboardSettings",
+    after=None,
+)
+NODES = (DRIVER, *STAGES, RECORDER, RESULTS, VIZ, DASHBOARD)
+PER_ATHLETE = (DRIVER, *STAGES, RESULTS)
+
+
+def record_kinds() -> list[type[Record]]:
+    """Everything that the stages give."""
+    return list(dict.fromkeys([*(kind for node in STAGES for kind in node.stage_class().OUTPUTS), Notice]))
+
+
+def check(config: Config) -> None:
+    """Raise now whatever a node would raise about its settings later."""
+    for name in config.settings("graph", GraphSettings).here or ():
+        if name not in (names := [node.name for node in NODES]):
+            raise InputError(f"no node is called {name!r}", suggest(name, names), file=config.file, place="graph.here")
+    enabled(config)
+    for athlete in config.athletes:
+        for node in PER_ATHLETE:
+            athlete.settings(node.section, node.settings_class())
+        for node in STAGES:
+            node.stage_class()(athlete)
+
+
+def enabled(config: Config) -> list[NodeSpec]:
+    """The session's nodes, on whichever hosts they run."""
+    sections: dict[NodeSpec, Any] = {n: config.settings(n.section, n.settings_class()) for n in (RECORDER, DASHBOARD)}
+    return [node for node in NODES if node not in sections or sections[node].enabled]
+
+
+def parameters(
+    nodes: list[NodeSpec], config: Config, options: dict[str, Any], state: Path
+) -> dict[NodeSpec, dict[str, str]]:
+    """The ROS parameters of each of the session's `nodes` that this host runs."""
+    peers = [node.name for node in nodes if node.after is not None]
+    here = config.settings("graph", GraphSettings).here
+    shared = {"config": str(config.file.absolute()) if config.file else "", "options": json.dumps(options)}
+
+    def own(node: NodeSpec) -> dict[str, str]:
+        if node.after is None:
+            return {}
+        after = " ".join(name for name in node.after if name in peers)
+        return {"peers": " ".join(peers), "after": after, "state": str(state)}
+
+    return {node: shared | own(node) for node in nodes if here is None or node.name in here}
+
+
+def input_paths(config: Config) -> list[Path]:
+    sources: list[Any] = [athlete.settings(DRIVER.section, DRIVER.settings_class()) for athlete in config.athletes]
+    return [source.path for source in sources if source.path]

@@ -1,0 +1,1 @@
+"""Adapters between stages and rclpy."""

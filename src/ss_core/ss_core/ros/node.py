@@ -1,0 +1,119 @@
+"""The base of every node: config, record topics, and a main loop that ends cleanly on a signal."""
+
+import gc
+import json
+import signal
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import rclpy
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.subscription import Subscription
+
+from ss_core.config import Athlete, load_config
+from ss_core.errors import InputError
+from ss_core.graph_settings import GraphSettings
+from ss_core.records.base import Record
+from ss_core.ros.convert import message_type, to_record
+from ss_core.ros.qos import LATCHED_HISTORY, STREAM
+
+try:  # it receives three times as cheaply; early Jazzy releases lack it
+    from rclpy.experimental import EventsExecutor as Executor
+except ImportError:
+    from rclpy.executors import SingleThreadedExecutor as Executor
+
+R = TypeVar("R", bound=Record)
+
+
+class GraphNode(Node):
+    """Parameters: `config` (a YAML file) and `options` (JSON in the config's shape, laid over it)."""
+
+    TICK_S = 0.1
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"ss_{name}", enable_rosout=False)
+        self.role = name
+        file = self.text_parameter("config")
+        self.config = load_config(Path(file) if file else None, json.loads(self.text_parameter("options") or "{}"))
+        self.athletes = self.config.athletes
+        self.graph = self.config.settings("graph", GraphSettings)
+        self.done = False
+        self.status = 0  # the process's exit status
+
+    def text_parameter(self, name: str) -> str:
+        return self.declare_parameter(name, "").value
+
+    def topic(self, athlete: Athlete, name: str) -> str:
+        return f"/{athlete.namespace}/{name}"
+
+    def required_out(self) -> Path:
+        if self.graph.out is None:
+            raise InputError("no folder is named", "Name one.", file=self.config.file, place="graph.out")
+        return self.graph.out
+
+    def subscribe(self, athlete: Athlete, kind: type[R], callback: Callable[[R, Any], None]) -> Subscription:
+        """Call back with each record of a kind and its message, which adds `header`, `lap` and `seq`."""
+        return self.create_subscription(
+            message_type(kind),
+            self.topic(athlete, kind.TOPIC),
+            lambda message: callback(to_record(kind, message), message),
+            LATCHED_HISTORY if kind.LATCHED else STREAM,
+        )
+
+    def report(self, error: InputError) -> None:
+        """Tell the user now, and end with status 2 later."""
+        print(f"Error: {error}", file=sys.stderr, flush=True)
+        self.status = 2
+
+    def tick(self) -> None:
+        """Called every TICK_S of wall time, whatever the ROS clock does."""
+
+    def interrupt(self) -> None:
+        """SIGINT or SIGTERM has come."""
+        self.done = True
+
+    def close(self) -> None:
+        """The loop has ended."""
+
+
+def run(make: Callable[[], GraphNode]) -> None:
+    """The `main` of a node."""
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):  # the events executor hangs under rclpy's own handlers
+        signal.signal(number, lambda number, _: signals.append(number))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make()
+        try:
+            _spin(node, signals)
+        finally:
+            node.close()
+            node.destroy_node()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    finally:
+        rclpy.try_shutdown()
+    sys.exit(node.status)
+
+
+def _spin(node: GraphNode, signals: list[int]) -> None:
+    executor = Executor()
+    executor.add_node(node)
+    gc.freeze()  # a full collection over all that was imported would stall a block for 100 ms
+    due = 0.0
+    while not node.done:
+        now = time.monotonic()
+        if now < due:
+            executor.spin_once(due - now)
+            continue
+        if signals:
+            signals.clear()
+            node.interrupt()
+        node.tick()
+        due = time.monotonic() + node.TICK_S
+    executor.remove_node(node)

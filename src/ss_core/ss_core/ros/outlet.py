@@ -1,0 +1,46 @@
+"""Publishing one athlete's records."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ss_core.config import Athlete
+from ss_core.records.base import Record
+from ss_core.records.notice import Notice
+from ss_core.ros.convert import message_type, to_message, to_stamp
+from ss_core.ros.edge import Edge
+from ss_core.ros.node import GraphNode
+from ss_core.ros.qos import qos_of
+
+
+class Outlet:
+    """Numbers and stamps the messages, and knows how far this node is with the athlete."""
+
+    def __init__(
+        self, node: GraphNode, athlete: Athlete, kinds: Iterable[type[Record]], edges: Sequence[type[Edge]] = ()
+    ) -> None:
+        self.athlete = athlete
+        self.publishers = {
+            kind.TOPIC: node.create_publisher(message_type(kind), node.topic(athlete, kind.TOPIC), qos_of(kind))
+            for kind in dict.fromkeys([*kinds, Notice])
+        }
+        self.edges = [edge(node, athlete) for edge in edges]
+        self.notices: dict[str, Notice] = {}
+        self.origin_ns = 0
+        self.final = False
+        self.start_lap(0)
+
+    def start_lap(self, lap: int) -> None:
+        self.lap, self.time_s, self.finished = lap, 0.0, False
+        self.published: Counter[str] = Counter()
+
+    def publish(self, record: Record) -> None:
+        message = to_message(record)
+        stamp_s = record.stamp_s
+        message.header.stamp = to_stamp(self.origin_ns, self.time_s if stamp_s is None else stamp_s)
+        message.lap, message.seq = self.lap, self.published[record.TOPIC]
+        self.published[record.TOPIC] += 1
+        self.publishers[record.TOPIC].publish(message)
+        if isinstance(record, Notice):
+            self.notices[record.key] = record
+        for edge in self.edges:
+            edge.show(record, self.origin_ns)

@@ -1,0 +1,129 @@
+"""The driver node."""
+
+import math
+import time
+from collections.abc import Iterator
+
+from ss_msgs.msg import Progress, Status
+
+from ss_core.checkpoint import Checkpoint
+from ss_core.config import Athlete
+from ss_core.errors import InputError
+from ss_core.records.blocks import ImuBlock
+from ss_core.records.notice import Notice
+from ss_core.ros.node import run
+from ss_core.ros.outlet import Outlet
+from ss_core.ros.peer import Peer
+from ss_driver.edges import RawTopics
+from ss_driver.feeds import Item, Live, Replay
+from ss_driver.inputs import recording_of
+from ss_driver.pacing import SILENT_S, Pacer
+from ss_driver.settings import SourceSettings
+
+REMIND_S = 20.0  # say this often which nodes the start waits for
+
+
+class DriverNode(Peer):
+    TICK_S = 0.005
+
+    def __init__(self) -> None:
+        super().__init__("driver")
+        self.others = [name for name in self.peers if name != self.role]
+        self.beats: dict[str, tuple[float, dict[str, Progress]]] = {}
+        self.feeds: dict[str, Replay | Live] = {}
+        self.pacers: dict[str, Pacer] = {}
+        self.positions: dict[str, Checkpoint] = {}  # lap, origin_ns, next sample, time_s
+        self._reminded_at = self._chores_at = time.monotonic()
+        for athlete in self.athletes:
+            space = athlete.namespace
+            self.outlets[space] = outlet = Outlet(self, athlete, [ImuBlock], [RawTopics])
+            self.positions[space] = Checkpoint(self.state, space)
+            outlet.lap, outlet.origin_ns, _, _ = self.positions[space].value or (0, 0, 0, 0.0)
+        self.create_subscription(Status, self.control_topic("status"), self._on_beat, 100)
+        self.join()
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if now - self._chores_at > Peer.TICK_S:
+            self._chores_at = now
+            super().tick()
+        if waiting := [name for name in self.others if name not in self.beats]:
+            if now - self._reminded_at > REMIND_S:
+                self._reminded_at = now
+                self.get_logger().info(f"Waiting for these nodes: {', '.join(waiting)}")
+        elif self.connected and not self.interrupted:
+            opening = len(self.feeds) < len(self.athletes) and not self.status
+            for space, outlet in self.outlets.items():
+                try:
+                    if space not in self.feeds and not outlet.final:
+                        self.feeds[space] = self._open(outlet.athlete)
+                    elif not outlet.final and not opening:
+                        self._advance(space, outlet, now)
+                except InputError as error:
+                    self.report(error)
+                    outlet.publish(Notice("driver/failure", "error", f"The input ended early: {error}"))
+                    self.finish(space, final=True)
+
+    def close(self) -> None:
+        for feed in self.feeds.values():
+            if isinstance(feed, Live):
+                feed.source.close()
+        super().close()
+
+    def _on_beat(self, status: Status) -> None:
+        self.beats[status.node] = (time.monotonic(), {progress.athlete: progress for progress in status.athletes})
+
+    def _open(self, athlete: Athlete) -> Replay | Live:
+        _, origin_ns, end, _ = self.positions[athlete.namespace].value or (0, 0, 0, 0.0)
+        if recording := recording_of(athlete):
+            replay = Replay(recording, self.graph.block_s, self.graph.speed)
+            if end:
+                replay.rewind(end)
+            return replay
+        from ss_driver.live import open_source
+
+        return Live(open_source(athlete.settings("source", SourceSettings), self, self.graph.block_s), origin_ns, end)
+
+    def _advance(self, space: str, outlet: Outlet, now: float) -> None:
+        feed = self.feeds[space]
+        now_ns = self.get_clock().now().nanoseconds if isinstance(feed, Live) else 0
+        for item in feed.poll(now_ns) if isinstance(feed, Live) else self._replayed(space, feed, outlet, now):
+            if isinstance(item, Notice):
+                outlet.publish(item)
+                continue
+            if item.first == 0 and outlet.time_s:
+                self.start_lap(space, outlet.lap + 1)
+            outlet.origin_ns, outlet.time_s = item.origin_ns, item.end / item.rate_hz
+            outlet.publish(item)
+            self.positions[space].save((outlet.lap, item.origin_ns, item.end, outlet.time_s))
+            if outlet.time_s >= (self.graph.duration_s or math.inf):
+                self.finish(space, final=True)
+                return
+        if isinstance(feed, Replay) and feed.exhausted and not outlet.finished:
+            self.finish(space, final=not self.graph.loop)
+
+    def _replayed(self, space: str, feed: Replay, outlet: Outlet, now: float) -> Iterator[Item]:
+        beats = [(at, athletes[space]) for at, athletes in map(self.beats.__getitem__, self.others)]
+        if outlet.finished:  # a lap is a session of its own: the next starts when every node has ended this one
+            if not all((its.finished and its.lap == outlet.lap) or now - at > SILENT_S for at, its in beats):
+                return
+            outlet.origin_ns = max(time.time_ns(), outlet.origin_ns + round(outlet.time_s * 1e9))
+            self.start_lap(space, outlet.lap + 1)
+            feed.rewind()
+        if not feed.started:
+            turn_ns = round(outlet.athlete.index / len(self.athletes) * self.graph.block_s * 1e9)  # no bursts
+            feed.start(outlet.origin_ns or time.time_ns() + turn_ns, time.monotonic_ns() + turn_ns)
+            self.pacers[space] = Pacer(now)
+        nodes = [(its.time_s if its.lap == outlet.lap else 0.0, at) for at, its in beats]
+        limit_s = self.pacers[space].limit_s(nodes, now)
+        if outlet.time_s + 2 * self.graph.block_s < limit_s:
+            self.pacers[space].not_held(now)
+        yield from feed.poll(time.monotonic_ns(), limit_s)
+
+
+def main() -> None:
+    run(DriverNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,13 @@
+"""The load node."""
+
+from ss_core.ros.node import run
+from ss_core.ros.stage_node import StageNode
+from ss_load.stage import LoadStage
+
+
+def main() -> None:
+    run(lambda: StageNode("load", LoadStage))
+
+
+if __name__ == "__main__":
+    main()
