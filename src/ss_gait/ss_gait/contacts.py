@@ -9,19 +9,29 @@ from ss_core.kernels import compiled
 from ss_core.records.base import Array
 from ss_gait.history import LIFT, NONE, PELVIS_LIFT, PITCH, THIGH, TIMER, History
 
-MIN_SWING_DEG = (20.0, 25.0, 14.0)  # of each timer: about a third of its swing in walking
-MIN_SWING_DEG_S = 15.0  # a slower rise is a change of posture
-OVER_SHARE = 0.6  # a swing is over when this much of it is undone …
-OVER_S = 0.5  # … or this long after its peak, as in a last step
-CUT_SHORT_S = 0.2  # where the data stop, this much after the peak still holds the contact
-SEARCH_S = (-0.02, 0.18)  # shank and foot: the contact's place around the peak
-# The thigh reaches its peak early, and in walking stays there until after the contact.
-THIGH_TOP_SHARE = 0.1  # its search starts when it comes this near the peak …
-THIGH_SEARCH_S = (0.06, 0.4)  # … and runs for this time
+MIN_SWING_DEG = (15.0, 25.0, 14.0)  # of each timer, forward and back: a quarter to a third of its swing in walking
+MIN_SWING_DEG_S = 10.0  # a slower rise is a change of posture
+LAST_STEP_S = 0.5  # a swing that is not undone is over this long after its peak
+# Where each timer's contact is sought, from the top of its swing. The thigh is there early, and in walking stays.
+SEARCH_S = ((-0.02, 0.13), (-0.02, 0.13), (0.06, 0.4))
+THIGH_TOP_SHARE = 0.1  # the thigh's top begins this share of the swing below its peak
+STANCE_SHARE = 0.6  # with this share of the swing undone, the foot has landed
+CUT_SHORT_S = 0.15  # where the data stop, a search needs this much after the peak
 JOLT_S = (0.04, 0.04, 0.06)  # the force is averaged this long before and after a candidate; thighs wobble more
 
 _STATE = np.dtype(
-    [("timer", "i8"), ("since", "i8"), ("swinging", "?"), ("low", "f8"), ("high", "f8"), ("peak", "i8")], align=True
+    [
+        ("timer", "i8"),
+        ("since", "i8"),
+        ("swinging", "?"),
+        ("low", "f8"),
+        ("high", "f8"),
+        ("peak", "i8"),
+        ("searching", "?"),  # for the contact of the last swing, which waits for samples
+        ("top", "i8"),
+        ("stance_deg", "f8"),
+    ],
+    align=True,
 )
 
 
@@ -41,7 +51,7 @@ class ContactFinder:
         """The contacts that the history's new rows make certain. `last` says that no more will come."""
         history = self._history
         start, stop, self._done = self._done, history.end, history.end
-        found = np.empty((stop - start + 2, 3), np.int64)
+        found = np.empty((2 * (stop - start + 1), 3), np.int64)
         count = _scan(self._state, history.rows, history.first, start, stop, last, history.rate_hz, found)
         return [Contact(*row) for row in found[:count].tolist()] if count else []
 
@@ -62,16 +72,25 @@ def _jolt(rows: Array, side: int, channel: int, start: int, stop: int, half: int
 
 
 @compiled
-def _contact(state: Any, rows: Array, side: int, first: int, now: int, rate_hz: float) -> int:
-    anchor, search_s, earliest = state.peak - first, SEARCH_S, max(state.since - first, 0)
+def _end_swing(state: Any, rows: Array, side: int, first: int, rate_hz: float) -> None:
+    size = state.high - state.low
+    state.swinging, state.searching = False, True
+    state.top, state.stance_deg = state.peak, state.high - STANCE_SHARE * size
     if state.timer == THIGH:
-        top, search_s = state.high - THIGH_TOP_SHARE * (state.high - state.low), THIGH_SEARCH_S
-        for i in range(anchor, max(earliest, anchor - round(OVER_S * rate_hz)), -1):
-            if rows[i, side, PITCH] >= top:
-                anchor = i
-    half = max(round(JOLT_S[state.timer] * rate_hz), 1)
-    start = max(anchor + round(search_s[0] * rate_hz), earliest + half)
-    stop = min(anchor + round(search_s[1] * rate_hz), now - first - half) + 1
+        for sample in range(state.peak, max(state.since, first, state.peak - round(LAST_STEP_S * rate_hz)), -1):
+            if rows[sample - first, side, PITCH] >= state.high - THIGH_TOP_SHARE * size:
+                state.top = sample
+
+
+@compiled
+def _search(state: Any, rows: Array, side: int, first: int, now: int, rate_hz: float) -> int:
+    top, half = state.top - first, max(round(JOLT_S[state.timer] * rate_hz), 1)
+    start = max(top + round(SEARCH_S[state.timer][0] * rate_hz), max(state.since - first, 0) + half)
+    stop = min(top + round(SEARCH_S[state.timer][1] * rate_hz), now - first - half) + 1
+    for row in range(top, stop):
+        if rows[row, side, PITCH] < state.stance_deg:
+            stop = row
+            break
     row = _jolt(rows, side, PELVIS_LIFT, start, stop, half) if state.timer == THIGH else -1
     return row if row >= 0 else _jolt(rows, side, LIFT, start, stop, half)
 
@@ -83,24 +102,31 @@ def _scan(states: Any, rows: Array, first: int, start: int, stop: int, last: boo
         for side in range(2):
             state = states[side]
             timer = int(rows[now - first, side, TIMER]) if now < stop else NONE
-            pitch = rows[now - first, side, PITCH] if now < stop else np.nan
             broken = timer != state.timer
-            if state.swinging:
-                if pitch > state.high and not broken:
-                    state.high, state.peak = pitch, now
-                undone = state.high - pitch > OVER_SHARE * (state.high - state.low)
-                if now - state.peak >= (CUT_SHORT_S if broken else OVER_S) * rate_hz or (undone and not broken):
-                    row = _contact(state, rows, side, first, now, rate_hz)
-                    if row < 0:
-                        state.since = now  # or two strides would pass for one
-                    elif count < len(found):
-                        found[count, 0], found[count, 1], found[count, 2] = side, first + row, state.since
-                        count += 1
-                    state.swinging, state.low = False, pitch
+            if not broken and timer == NONE:
+                continue
+            pitch = rows[now - first, side, PITCH] if now < stop else np.nan
+            if state.swinging and not state.searching:
+                since_s = (now - state.peak) / rate_hz
+                if broken:
+                    over = since_s >= CUT_SHORT_S
+                else:
+                    over = state.high - pitch > MIN_SWING_DEG[timer] or (since_s >= LAST_STEP_S and pitch < state.high)
+                if over:
+                    _end_swing(state, rows, side, first, rate_hz)
+                    state.low = pitch
+            if state.searching and (broken or now - state.top >= (SEARCH_S[timer][1] + JOLT_S[timer]) * rate_hz):
+                state.searching, row = False, _search(state, rows, side, first, now, rate_hz)
+                if row < 0:
+                    state.since = now  # or two strides would pass for one
+                else:
+                    found[count, 0], found[count, 1], found[count, 2] = side, first + row, state.since
+                    count += 1
             if broken:
                 state.timer, state.since, state.swinging, state.low = timer, now, False, pitch
-            elif timer != NONE and not state.swinging:
+            elif not state.swinging:
                 state.low = min(pitch, state.low + MIN_SWING_DEG_S / rate_hz)
-                if pitch - state.low > MIN_SWING_DEG[timer]:
-                    state.swinging, state.high, state.peak = True, pitch, now
+                state.swinging, state.high, state.peak = pitch - state.low > MIN_SWING_DEG[timer], pitch, now
+            elif pitch > state.high:
+                state.high, state.peak = pitch, now
     return count

@@ -10,7 +10,7 @@ from ss_core.records.base import Array
 from ss_core.records.gait import CURVE_POINTS, Stride
 from ss_gait.history import ADDUCTION, ANKLE, CHANNELS, HIP, KNEE, LEFT_X, LEFT_Y, PITCH, SACRUM_G, SHANK_G, History
 
-DURATION_S = (0.35, 2.5)  # from below a sprinter's stride to beyond a stroll's
+DURATION_S = (0.25, 2.5)  # from the stutter before a cut to beyond a stroll
 BEFORE_CONTACT_S = 0.03  # the contact's own uncertainty
 IMPACT_S = 0.28  # Ahmadi's window for the peak after a contact …
 IMPACT_SHARE = 0.35  # … but never so much of the stride that the other foot's landing counts

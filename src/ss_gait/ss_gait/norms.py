@@ -16,7 +16,6 @@ from ss_core.records.gait import CURVE_POINTS
 from ss_core.settings import Settings, check_version, validate
 from ss_core.text import read_text
 from ss_gait.curves import MIN_STRIDES, Curves, Key, mean_curves
-from ss_gait.registration import register
 from ss_gait.samples import Comparison, Samples, compare
 from ss_gait.settings import GaitSettings
 
@@ -109,7 +108,7 @@ def _across(sessions: Sequence[tuple[str, Curves]], by_name: bool) -> dict[Key, 
         for key, samples in mean_curves(curves).items():
             means[key][name if by_name else index].append(samples.mean_deg)
     return {
-        key: Samples.of(np.array([register(np.array(own))[0].mean(axis=0) for own in groups.values()]))
+        key: Samples.of(np.array([Samples.of(np.array(own)).mean_deg for own in groups.values()]), robust=True)
         for key, groups in means.items()
         if len(groups) >= MIN_SAMPLES
     }

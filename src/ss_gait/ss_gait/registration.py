@@ -18,17 +18,27 @@ def shifted(curves: Array, shifts_pct: Array) -> Array:
     return low + (at - below) * (high - low) + laps * (curves[:, -1:] - curves[:, :1])
 
 
-def register(curves: Array, target: Array | None = None) -> tuple[Array, Array]:
+def _lead_pct(residuals: Array, slope: Array, robust: bool) -> Array:
+    """Fit residual = offset + lead × slope to each row: an offset in angle must not pass for a shift in time."""
+    weights = np.ones((1, len(slope)))
+    if robust:
+        away = np.abs(residuals - np.median(residuals, axis=1, keepdims=True))
+        weights = 1 / (1 + (away / (np.median(away, axis=1, keepdims=True) + 1e-9)) ** 2)
+    centred = slope - (weights @ slope / weights.sum(axis=1))[:, None]
+    return (weights * centred * residuals).sum(axis=1) / np.maximum((weights * centred**2).sum(axis=1), 1e-9)
+
+
+def register(curves: Array, target: Array | None = None, robust: bool = False) -> tuple[Array, Array]:
     """The (n, points) curves registered, and their shifts in % of the stride; a late curve has a positive one.
 
     Without a target they are fitted to their own mean, which is updated until it settles (the Procrustes method).
+    `robust` discounts the points that fit worst, so that a difference in one phase is not spread over the others.
     """
     registered, shifts = curves, np.zeros(len(curves))
     for _ in range(MAX_ROUNDS):
         mean = registered.mean(axis=0) if target is None else target
         slope = np.gradient(mean, 100 / (len(mean) - 1))
-        slope -= slope.mean()  # so that an offset in angle is never taken for a shift in time
-        moved = shifts - (registered - mean) @ slope / max(slope @ slope, 1e-9)
+        moved = shifts - _lead_pct(registered - mean, slope, robust)
         if target is None:
             moved -= np.median(moved)  # 0 % stays the contact of the typical stride
         moved = moved.clip(-MAX_SHIFT_PCT, MAX_SHIFT_PCT)

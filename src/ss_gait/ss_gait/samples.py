@@ -24,9 +24,9 @@ class Samples:
     slope_sd_deg: Array  # of the residuals' change from one point to the next: how smooth the variation is
 
     @classmethod
-    def of(cls, curves: Array) -> "Samples":
+    def of(cls, curves: Array, robust: bool = False) -> "Samples":
         """Register the (n, points) curves, then sum them up."""
-        registered = register(curves)[0]
+        registered = register(curves, robust=robust)[0]
         mean = registered.mean(axis=0)
         residuals, freedom = registered - mean, max(len(curves) - 1, 1)
         sd, slope_sd = (np.sqrt((r**2).sum(axis=0) / freedom) for r in (residuals, np.gradient(residuals, axis=1)))
@@ -77,7 +77,7 @@ class Comparison(NamedTuple):
 
 def compare(own: Samples, norm: Samples, test: Test, alpha: float, as_one: bool = False) -> Comparison:
     """Compare two sets of like samples; or, `as_one`, the mean of someone's strides with people or sessions."""
-    mean, shift = register(own.mean_deg[None], norm.mean_deg)
+    mean, shift = register(own.mean_deg[None], norm.mean_deg, robust=True)
     sd, slope_sd = (np.abs(shifted(spread[None], shift)[0]) for spread in (own.sd_deg, own.slope_sd_deg))
     moved = Samples(own.count, mean[0], sd, slope_sd)
     if test == "bands":
