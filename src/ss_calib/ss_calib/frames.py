@@ -1,0 +1,173 @@
+"""The samples thinned to about 50 Hz and grouped into half-second steps: all that the estimators look at."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ss_core import kernels as k
+from ss_core.records.base import Array
+from ss_core.records.blocks import OrientationBlock
+
+FRAME_HZ = 50.0
+STEP_S = 0.5
+SMOOTH_HZ = 4.0  # above the step rate of running, below the wobble of soft tissue
+
+# Where each quantity starts in a frame.
+_MATRIX, _ACC, _GYR, _LINE, _NORTH, _WIDTH = 0, 9, 12, 15, 27, 29
+
+
+@dataclass(frozen=True)
+class Steps:
+    """Frames as (K steps, n frames, S sensors, …). Worlds are each sensor's own, without magnetometer."""
+
+    values: Array
+    step_s: float
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, which: Any) -> "Steps":
+        return Steps(self.values[which], self.step_s)
+
+    def __add__(self, later: "Steps") -> "Steps":
+        return Steps(np.concatenate([self.values, later.values]), self.step_s)
+
+    @property
+    def r_world_sensor(self) -> Array:
+        return self.values[..., _MATRIX:_ACC].reshape(*self.values.shape[:3], 3, 3)
+
+    @property
+    def up(self) -> Array:
+        """The vertical, in the sensor frame."""
+        return self.values[..., _ACC - 3 : _ACC]
+
+    @property
+    def acc(self) -> Array:
+        return self.values[..., _ACC:_GYR]
+
+    @property
+    def gyr(self) -> Array:
+        return self.values[..., _GYR:_LINE]
+
+    @property
+    def point_acc(self) -> Array:
+        """(…, 3, 4): times (1, x, y, z), the smoothed specific force in the world at that point of the segment."""
+        return self.values[..., _LINE:_NORTH].reshape(*self.values.shape[:3], 3, 4)
+
+    @property
+    def north(self) -> Any:
+        """exp(i·mag_heading), or 0 while the field is not trusted."""
+        return self.values[..., _NORTH] + 1j * self.values[..., _NORTH + 1]
+
+    @property
+    def whole(self) -> Any:
+        """(K, S): whether the sensor gave every sample of the step."""
+        return self.values[..., _MATRIX : _MATRIX + 3].any(axis=3).all(axis=1)
+
+    @property
+    def turning_rad_s(self) -> Array:
+        """(K, S): the root mean square of the angular speed."""
+        return np.sqrt(np.einsum("knsi,knsi->ks", self.gyr, self.gyr) / self.values.shape[1])
+
+
+class Framer:
+    """Turns blocks into steps. A frame with a missing sample is all zeros, so it drops out of every sum."""
+
+    def __init__(self, rate_hz: float, sensors: int) -> None:
+        self._samples = max(1, round(rate_hz / FRAME_HZ))
+        self._frame_hz = rate_hz / self._samples
+        self._frames = max(1, round(STEP_S * self._frame_hz))
+        self.step_samples = self._samples * self._frames
+        self.step_s = self.step_samples / rate_hz
+        self.phase = 0  # samples of the unfinished step
+        self._open = np.zeros((self._frames, sensors, _WIDTH))
+        self._history = np.full((sensors, 4, 3, 4), np.nan)
+        # A Butterworth low-pass of second order, written out because importing scipy.signal costs a second.
+        warped = math.tan(math.pi * min(SMOOTH_HZ / self._frame_hz, 0.4))
+        scale = 1 + math.sqrt(2) * warped + warped**2
+        self._filter = (warped**2 / scale, 2 * (warped**2 - 1) / scale, 1 - 2 * math.sqrt(2) * warped / scale)
+
+    def push(self, block: OrientationBlock, q_world_sensor: Array) -> Steps | None:
+        """The steps that this block completes."""
+        done, phase = divmod(self.phase + len(block), self.step_samples)
+        frames = self._open
+        if done:
+            frames = np.zeros(((done + 1) * self._frames, *frames.shape[1:]))
+            frames[: self._frames] = self._open
+        imu = block.imu
+        north = block.mag_heading, block.mag_trusted
+        _add_samples(q_world_sensor, imu.acc, imu.gyr, block.gyr_bias, *north, self.phase, self._samples, frames)
+        self.phase = phase
+        if not done:
+            return None
+        frames, self._open = frames[: -self._frames], frames[-self._frames :].copy()
+        _finish_frames(frames, self._samples, self._frame_hz, self._filter, self._history)
+        return Steps(frames.reshape(done, self._frames, *frames.shape[1:]), self.step_s)
+
+
+@k.compiled
+def without_magnetometer(q_world_sensor: Array, mag_heading: Array) -> Array:
+    result = np.empty_like(q_world_sensor)
+    for row in range(result.shape[0]):
+        for sensor in range(result.shape[1]):
+            q = k.quat(q_world_sensor[row, sensor])
+            if mag_heading[row, sensor] != 0:
+                q = k.multiply(k.about_z(-mag_heading[row, sensor]), q)
+            for part in range(4):
+                result[row, sensor, part] = q[part]
+    return result
+
+
+@k.compiled
+def _add_samples(
+    q: Array, acc: Array, gyr: Array, bias: Array, north: Array, trusted: Any, phase: int, samples: int, frames: Array
+) -> None:
+    for row in range(q.shape[0]):
+        index, within = divmod(phase + row, samples)
+        for sensor in range(q.shape[1]):
+            frame = frames[index, sensor]
+            back = k.inverse(k.quat(q[row, sensor]))
+            rows = k.rotate(back, (1.0, 0.0, 0.0)), k.rotate(back, (0.0, 1.0, 0.0)), k.rotate(back, (0.0, 0.0, 1.0))
+            for i in range(3):
+                for j in range(3):
+                    frame[_MATRIX + 3 * i + j] += rows[i][j]
+                frame[_ACC + i] += acc[row, sensor, i]
+                frame[_GYR + i] += gyr[row, sensor, i] - bias[row, sensor, i]
+                frame[_LINE + 4 * i] += k.dot(rows[i], k.vec(acc[row, sensor]))
+            if within == 0 and trusted[row, sensor]:
+                frame[_NORTH] = samples * math.cos(north[row, sensor])
+                frame[_NORTH + 1] = samples * math.sin(north[row, sensor])
+
+
+@k.compiled
+def _finish_frames(frames: Array, samples: int, frame_hz: float, low_pass: k.Vec, history: Array) -> None:
+    """Sums become means. A point r of the segment accelerates by R·acc + R''·r, and that survives any filter."""
+    gain, first, second = low_pass
+    for index in range(frames.shape[0]):
+        for sensor in range(frames.shape[1]):
+            frame, past = frames[index, sensor], history[sensor]
+            total = 0.0
+            for i in range(_WIDTH):
+                frame[i] /= samples
+                total += frame[i]
+            if not math.isfinite(total):
+                frame[:] = 0.0
+                past[0, 0, 0] = np.nan
+                continue
+            fresh = math.isnan(past[0, 0, 0])
+            for i in range(3):
+                for j in range(4):
+                    now = frame[_MATRIX + 3 * i + j - 1] if j else frame[_LINE + 4 * i]
+                    if fresh:
+                        past[0, i, j] = past[1, i, j] = now
+                        rest = 0.0 if j else now
+                        past[2, i, j], past[3, i, j] = (1 - gain) * rest, (gain - second) * rest
+                    # The second difference belongs to the frame before, so the force is taken from there too.
+                    raw = (now - 2 * past[0, i, j] + past[1, i, j]) * frame_hz**2 if j else past[0, i, j]
+                    past[1, i, j], past[0, i, j] = past[0, i, j], now
+                    smooth = gain * raw + past[2, i, j]
+                    past[2, i, j] = 2 * gain * raw - first * smooth + past[3, i, j]
+                    past[3, i, j] = gain * raw - second * smooth
+                    frame[_LINE + 4 * i + j] = smooth
