@@ -35,7 +35,7 @@ def walk_vicon(data: Path) -> Trial:
 
 
 def walk_vicon_errors(angles: Array, reference: Array) -> dict[str, float]:
-    """RMSE (degrees) of (n, ANGLES) rad while walking, each curve less its standing mean. `flexion` is the mean of four."""
+    """RMSE (°) of (n, ANGLES) rad in walking, each curve less its standing mean. `flexion` is the mean of four."""
     difference = np.degrees(angles[: _WALK_SCORED.stop] - reference[: _WALK_SCORED.stop])
     rmse = np.sqrt(np.mean((difference[_WALK_SCORED] - difference[_WALK_STANDING].mean(axis=0)) ** 2, axis=0))
     errors = {name: float(error) for name, error in zip(ANGLE_NAMES, rmse, strict=True) if "ankle" not in name}

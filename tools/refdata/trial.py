@@ -138,7 +138,7 @@ class Trial:
         signals = {"acc": self.acc, "gyr": self.gyr} | ({} if self.mag is None else {"mag": self.mag})
         columns = [f"{sensor}_{kind}_{axis}" for sensor in self.sensors for kind in signals for axis in "xyz"]
         rows = np.concatenate(list(signals.values()), axis=2).reshape(len(self), -1)
-        write_series(path, ["time_s", *columns], [np.column_stack([self.block().times_s, rows])], decimals=6)
+        write_series(path, columns, self.rate_hz, [rows], decimals=6)
         return path
 
 

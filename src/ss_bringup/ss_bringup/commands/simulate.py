@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+_OPTIONS = {"duration_s": "--duration", "rate_hz": "--rate", "seed": "--seed", "segments": "--segment"}
+
 
 @click.command()
 @click.option("--out", type=click.Path(dir_okay=False, path_type=Path), required=True, help="The CSV file to write.")
@@ -31,13 +33,17 @@ def command(
     Example:
       shorts simulate --out match.csv --duration 300 --seed 7
     """
+    from ss_core.errors import InputError
     from ss_core.settings import validate
     from ss_driver.simulator import SimulatedRecording, SimulatorSettings
     from ss_driver.simulator.export import write_recording
 
     given = {"duration_s": duration, "rate_hz": rate, "seed": seed, "segments": segment or None}
     values = {key: value for key, value in given.items() if value is not None} | {"magnetometer": not no_mag}
-    recording = SimulatedRecording(validate(SimulatorSettings, values))
+    try:
+        recording = SimulatedRecording(validate(SimulatorSettings, values))
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, place=_OPTIONS[str(error.place)]) from error
     truth = write_recording(recording, out, overwrite)
     click.echo(
         f"Wrote {recording.duration_s:g} s of {len(recording.sensors)} sensors to {out}, and the truth to {truth}."

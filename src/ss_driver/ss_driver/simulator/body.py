@@ -6,7 +6,7 @@ freely while both feet are off the ground. The legs then give way by the little 
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.interpolate import PchipInterpolator
+from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
@@ -42,7 +42,7 @@ Channels = dict[str, Array]
 
 def perform(script: Script) -> Motion:
     times_s = np.arange(round(script.time_s * RATE_HZ) + 1) / RATE_HZ
-    channels = {name: _curve(keys, times_s) for name, keys in script.keys.items()}
+    channels = {name: _curve(name, keys, times_s) for name, keys in script.keys.items()}
     contacts = np.ones((len(times_s), 2), bool)
     for column, side in enumerate(SIDES):
         for start_s, end_s in script.airborne[side]:
@@ -60,9 +60,16 @@ def perform(script: Script) -> Motion:
     return Motion(RATE_HZ, q, origins + pelvis[:, None], contacts)
 
 
-def _curve(keys: list[tuple[float, float]], times_s: Array) -> Array:
+def _curve(name: str, keys: list[tuple[float, float]], times_s: Array) -> Array:
+    """Thighs and knees swing through their keys. The other channels, whose keys are few, never overshoot them."""
     key_times_s, first = np.unique(np.round([time_s for time_s, _ in keys], 6), return_index=True)
-    values = PchipInterpolator(key_times_s, np.radians([keys[index][1] for index in first]))(times_s)
+    angles = np.radians([keys[index][1] for index in first])
+    values = PchipInterpolator(key_times_s, angles)(times_s)
+    if name.startswith(("thigh", "knee")):
+        for start, stop in spans_of((angles[1:] != 0) | (angles[:-1] != 0)):
+            moving = (times_s > key_times_s[start]) & (times_s < key_times_s[stop])
+            swing = CubicSpline(key_times_s[start : stop + 1], angles[start : stop + 1], bc_type="clamped")
+            values[moving] = swing(times_s[moving])
     return _blur(values, ROUNDING_S)
 
 
@@ -174,7 +181,7 @@ def _give_way(
     normal = jacobian @ jacobian.transpose(0, 2, 1) + DAMPING_M**2 * np.eye(3)
     change = np.linalg.solve(normal, -jacobian @ error[..., None])[..., 0]
     change[:, 2] = np.maximum(change[:, 2], -0.5 * channels[f"knee_{side}"])
-    weight = np.where(contact | (error[:, 2] < 0), 1.0, 0.02)
+    weight = 0.02 + np.where(contact, (2 * _blur(contact, 0.025) - 1) ** 2, error[:, 2] < 0)
     change = _fit(change, weight, 2, np.full(len(weight), YIELD_S**4))
     # Drills join in the plain standing pose.
     edge_s = np.minimum(np.arange(len(weight)), np.arange(len(weight))[::-1]) / RATE_HZ

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ss_core.body import SIDES
-from ss_driver.simulator.script import OTHER, SIGN, Script
+from ss_driver.simulator.script import SIGN, Script
 
 PAUSE_S = 0.2  # of standing at each end of a drill, where the next one joins
 
@@ -21,7 +21,7 @@ def _rest(script: Script, side: str) -> None:
 
 
 def _walk(script: Script, side: str) -> None:
-    script.go([0.9] + [1.35] * 11)
+    script.go([0.9] + [1.35] * 10)
     script.turn(SIGN[side] * 180, [0.9, 0.6, 0.6, 0.9])
     script.go([1.3, 1.1])
     script.halt()
@@ -33,9 +33,9 @@ def _jog(script: Script, side: str) -> None:
 
 
 def _cut(script: Script, side: str) -> None:
-    script.go([1.3, 2.5, 3.2] + [3.6] * 6)
+    script.go([1.3, 2.5, 3.2] + [3.6] * 4)
     script.turn(SIGN[side] * 90, [3.0, 2.6])
-    script.go([3.2, 3.6, 4.0, 5.0, 6.0, 6.8, 7.2, 7.2, 7.2, 7.0, 6.2, 5.0, 3.8, 2.6, 1.3])
+    script.go([3.2, 3.6, 4.0, 5.0, 6.0, 6.8, 7.2, 7.2, 7.0, 6.2, 5.0, 3.8, 2.6, 1.3])
     script.halt()
 
 
@@ -56,7 +56,7 @@ def _shot(script: Script, side: str) -> None:
 
 
 def _pass(script: Script, side: str) -> None:
-    script.go([1.3])
+    script.go([1.1, 2.2, 2.4])
     script.kick("pass")
     script.go([1.0])
     script.halt()
@@ -87,7 +87,7 @@ def programme(rng: np.random.Generator) -> Iterator[Drill]:
 def write(drill: Drill, seed: int) -> Script:
     rng = np.random.default_rng([seed, list(_DRILLS).index(drill.name), SIDES.index(drill.side)])
     # The steps are counted so that this first foot puts the kick on the drill's side, and a cut on the outer foot.
-    script = Script(rng, OTHER[drill.side] if drill.name == "walk" else drill.side)
+    script = Script(rng, drill.side)
     script.stand(PAUSE_S)
     _DRILLS[drill.name][0](script, drill.side)
     script.stand(PAUSE_S)

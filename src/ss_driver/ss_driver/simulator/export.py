@@ -27,8 +27,9 @@ def write_recording(recording: SimulatedRecording, path: Path, overwrite: bool) 
         raise cannot_write(truth, error) from error
     kinds = ("acc", "gyr", "mag") if recording.settings.magnetometer else ("acc", "gyr")
     columns = [f"{sensor}_{kind}_{axis}" for sensor in recording.sensors for kind in kinds for axis in "xyz"]
-    write_series(path, ["time_s", *columns], _samples(recording, kinds), decimals=5)
-    write_series(truth / "joint_angles.csv", ["time_s", *ANGLE_NAMES], _angles(recording))
+    write_series(path, columns, recording.rate_hz, _samples(recording, kinds), decimals=5)
+    angles = (np.degrees(motion.angles) for motion in recording.motions())
+    write_series(truth / "joint_angles.csv", ANGLE_NAMES, recording.rate_hz, angles)
     write_table(truth / "activities.csv", Span._fields, (span._asdict() for span in recording.activities()))
     events = ({"time_s": e.time_s, "kind": e.kind, "side": e.side, **e.measures} for e in recording.events())
     write_table(truth / "events.csv", ["time_s", "kind", "side", "angle_deg"], events)
@@ -47,11 +48,4 @@ def write_recording(recording: SimulatedRecording, path: Path, overwrite: bool) 
 def _samples(recording: SimulatedRecording, kinds: tuple[str, ...]) -> Iterator[Array]:
     for block in recording.blocks(CHUNK_S):
         signals = np.concatenate([getattr(block, kind) for kind in kinds], axis=2)
-        yield np.column_stack([block.times_s, signals.reshape(len(block), -1)])
-
-
-def _angles(recording: SimulatedRecording) -> Iterator[Array]:
-    first = 0
-    for motion in recording.motions():
-        yield np.column_stack([first / recording.rate_hz + motion.times_s, np.degrees(motion.angles)])
-        first += len(motion)
+        yield signals.reshape(len(block), -1)

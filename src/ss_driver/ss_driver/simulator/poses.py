@@ -90,23 +90,27 @@ class Kick(NamedTuple):
 
 KICKS = {
     "shot": Kick(
-        0.14, 220, 0.40, 0.58, 10, 16,
+        0.14, 220, 0.46, 0.58, 10, 16,
         ((0.0, -27, 68, -125), (0.075, 2, 104, -135), (0.14, 27, 42, -62), (0.185, 43, 8, -10), (0.30, 72, 20, 25),
          (0.45, 46, 48, -12)),
     ),
     "pass": Kick(
-        0.18, 90, 0.50, 0.56, 38, 7,
+        0.18, 90, 0.56, 0.56, 38, 7,
         ((0.0, -18, 42, -72), (0.09, -2, 68, -72), (0.18, 22, 38, -16), (0.25, 35, 16, 16), (0.34, 41, 22, 18),
          (0.46, 29, 26, 6)),
     ),
 }  # fmt: skip
 
+# The first step from standing and the last one into it, at SWING_PHASES.
+OPENING_SWING = _poses([15, 23, 26, 23], [32, 43, 38, 19], [-14, -13, -4, 8])
+CLOSING_SWING = _poses([5, 14, 15, 9], [48, 47, 34, 18], [-42, -28, -13, -3])
+
 RECOVERY_SPEED = 1.2  # m/s of the step after a kick
 
 # The standing leg of a kick, at STANCE_PHASES.
-KICK_SUPPORT = _poses([34, 27, 11, -3, -13], [20, 44, 40, 28, 22], [14, 0, 0, -8, -42])
+KICK_SUPPORT = _poses([34, 25, 10, -3, -10], [20, 42, 35, 26, 32], [14, 0, 0, -8, -42])
 
-# A countermovement jump: time, thigh, knee, foot, pelvis tilt. The push counts from its start, the landing from touchdown.
+# A countermovement jump: time, thigh, knee, foot, pelvis tilt. The landing's times count from touchdown.
 JUMP_PUSH = (
     (0.0, 0, 0, 0, 0),
     (0.22, 22, 38, 0, 13),
@@ -114,7 +118,7 @@ JUMP_PUSH = (
     (0.62, 36, 62, -4, 19),
     (0.74, 3, 8, -42, 3),
 )
-JUMP_APEX = (10, 18, -38, 2)
+JUMP_FLIGHT = ((0.15, 1, 4, -52, 1), (0.5, 7, 13, -40, 2))  # by share of the flight
 JUMP_LANDING = (
     (0.0, 13, 20, -28, 5),
     (0.06, 31, 54, -2, 12),

@@ -15,7 +15,7 @@ from ss_driver.simulator.motion import Impact
 
 RUN_SPEED, SPRINT_SPEED = 2.0, 5.5  # m/s; the second is the usual 19.8 km/h of match analysis
 TEMPO_SPREAD, REACH_SPREAD = 0.015, 0.025  # no two steps are alike
-FIRST_SWING_S = 0.42
+FIRST_LIFT_S, FIRST_SWING_S = 0.2, 0.4
 MAX_LEAN_DEG = 24.0
 LANDING_IMPACT = 90.0  # m/s² at the shank
 SIGN = {"l": 1.0, "r": -1.0}
@@ -31,8 +31,8 @@ class Span(NamedTuple):
 class Script:
     """One drill, from standing to standing. Each method appends a movement; `time_s` is where the script has got to.
 
-    `keys` holds (time, degrees) for the channels thigh, knee, foot, adduction and rotation (inward) of each side, and for
-    heading, lean (to the right), tilt, twist (to the left) and drop (of the right hip).
+    `keys` holds (time, degrees) for the channels thigh, knee, foot, adduction and rotation (inward) of each side,
+    and for heading, lean (to the right), tilt, twist (to the left) and drop (of the right hip).
     """
 
     def __init__(self, rng: np.random.Generator, side: str) -> None:
@@ -76,11 +76,11 @@ class Script:
         self._land(front, self.time_s, poses.gait_at(0.7).impact)
         self._leg(front, self.time_s, (13, 6, 8), adduction=0, rotation=0)
         self._leg(front, self.time_s + 0.2, (9, 12, 0))
-        self._lifted[back] = self._lifted[back][0], poses.gait_at(0.1).poses[len(poses.STANCE_PHASES) :]
-        self._land(back, self.time_s + 0.52, poses.gait_at(0.0).impact)
-        self._leg(back, self.time_s + 0.52, (3, 6, 0), adduction=0)
-        self._leg(front, self.time_s + 0.52, (2, 4, 0))
-        self._advance(0.65, "walk")
+        self._lifted[back] = self._lifted[back][0], poses.CLOSING_SWING
+        self._land(back, self.time_s + 0.58, poses.gait_at(0.0).impact)
+        self._leg(back, self.time_s + 0.58, (3, 6, 0), adduction=0)
+        self._leg(front, self.time_s + 0.58, (2, 4, 0))
+        self._advance(0.75, "walk")
         self._speed = 0.0
 
     def jump(self, flight_s: float) -> None:
@@ -88,7 +88,7 @@ class Script:
         takeoff_s = start_s + poses.JUMP_PUSH[-1][0]
         landing_s = takeoff_s + flight_s
         keys = [(start_s + time_s, *pose) for time_s, *pose in poses.JUMP_PUSH]
-        keys.append((takeoff_s + flight_s / 2, *poses.JUMP_APEX))
+        keys += [(takeoff_s + share * flight_s, *pose) for share, *pose in poses.JUMP_FLIGHT]
         keys += [(landing_s + time_s, *pose) for time_s, *pose in poses.JUMP_LANDING]
         for time_s, *pose, tilt in keys:
             self._key(time_s, tilt=tilt)
@@ -146,12 +146,12 @@ class Script:
         self._key(self.time_s - 1e-3, heading=self.heading_deg)
 
     def _set_off(self) -> None:
-        lift_s = self.time_s + 0.15
-        self._leg(self._side, lift_s, (4, 12, -8))
-        self._leg(OTHER[self._side], lift_s + FIRST_SWING_S, (-7, 5, -4))
-        self._leg(OTHER[self._side], lift_s + FIRST_SWING_S + 0.14, (-4, 28, -34))
-        self._lifted[self._side] = lift_s, poses.gait_at(0.3).poses[len(poses.STANCE_PHASES) :]
-        self._advance(0.15 + FIRST_SWING_S, "walk")
+        lift_s = self.time_s + FIRST_LIFT_S
+        self._leg(self._side, lift_s, (6, 14, -8))
+        self._leg(OTHER[self._side], lift_s + FIRST_SWING_S, (-10, 7, -6))
+        self._leg(OTHER[self._side], lift_s + FIRST_SWING_S + 0.14, (-4, 32, -38))
+        self._lifted[self._side] = lift_s, poses.OPENING_SWING
+        self._advance(FIRST_LIFT_S + FIRST_SWING_S, "walk")
         self._lifted[OTHER[self._side]] = self.time_s + 0.14, poses.gait_at(0.9).poses[len(poses.STANCE_PHASES) :]
 
     def _stance(self, side: str, contact_s: float, stance: Array, gait: poses.Gait, turn_deg: float = 0.0) -> None:
