@@ -1,0 +1,45 @@
+"""What the athlete did, and when."""
+
+import polars as pl
+
+from ss_viz.report.page import Section, Table
+from ss_viz.report.plot import FULL, Axis, Plot
+from ss_viz.report.results import Results
+from ss_viz.report.style import SIDE_COLOURS, SIDES, activity_colours, clock, figure
+
+
+def timeline(results: Results) -> Section:
+    spans = results.table("activities.csv", "start_s", "end_s", "label").drop_nulls(["start_s", "end_s", "label"])
+    if spans.is_empty():
+        return Section("Activity", "No activity was recognised: the recording is too short, or holds no usable sample.")
+    colours = activity_colours(spans["label"])
+    plot = Plot(
+        "Timeline", Axis.of_time(results.duration_s), Axis("", names=list(colours)), height=52 + 24 * len(colours)
+    )
+    rows = []
+    for row, (label, colour) in enumerate(colours.items()):
+        own = spans.filter(pl.col("label") == label)
+        plot.boxes(own["start_s"], own["end_s"], row - 0.36, row + 0.36, colour)
+        lengths_s = (own["end_s"] - own["start_s"]).to_numpy()
+        share = 100 * lengths_s.sum() / max(results.duration_s, 1e-9)
+        rows.append([label, clock(lengths_s.sum()), figure(share, 0), str(len(own)), figure(lengths_s.max(), 1)])
+    columns = ["Activity", "Time (min:s)", "Share (%)", "Bouts", "Longest (s)"]
+    return Section("Activity", "What the player did, and when.", [plot, Table("Time in each activity", columns, rows)])
+
+
+def joint_angles(results: Results) -> Section:
+    names = [f"{joint}_flexion_{side}" for joint in ("hip", "knee") for side in SIDES]
+    bins = max(min(FULL, int(results.duration_s * (results.number("rate_hz") or 0) / 2)), 1)
+    series = results.envelopes("joint_angles.csv", names, bins)
+    if not series:
+        reason = "There are no joint angles: they need sensors on both sides of a hip or knee, and a calibration."
+        return Section("Joint angles", reason)
+    section = Section("Joint angles", "Flexion through the session; 0° is upright standing. Every peak is kept.")
+    for joint in ("hip", "knee"):
+        plot = Plot(f"{joint.title()} flexion", Axis.of_time(results.duration_s), Axis("Flexion (°)"), height=180)
+        for side, name in SIDES.items():
+            if envelope := series.get(f"{joint}_flexion_{side}"):
+                plot.envelope(envelope, SIDE_COLOURS[side], name)
+        if plot.legend:
+            section.items.append(plot)
+    return section

@@ -1,0 +1,42 @@
+"""How the session was measured."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ss_viz.report.page import Section, Table
+from ss_viz.report.results import Results
+from ss_viz.report.style import SIDES, figure
+
+
+def calibration(results: Results) -> Section:
+    rows = []
+    for name, segment in results.get("sensors", default={}).items():
+        place, _, side = (segment or "not known").partition("_")
+        mounted = results.get("calibration", "sensors", name, "q_segment_sensor")
+        scores = (figure(results.number("calibration", "sensors", name, key), 2) for key in ("confidence", "quality"))
+        rows.append([name, f"{SIDES.get(side, '')} {place}".strip().capitalize(), "yes" if mounted else "no", *scores])
+    columns = ["Sensor", "Worn on", "Calibrated", "Certainty of place (0–1)", "Quality of mounting (0–1)"]
+    settings = [
+        [section, "; ".join(_settings(values, ""))] for section, values in results.get("settings", default={}).items()
+    ]
+    lead = "The calibration did not finish, so some or all angles are missing."
+    if results.get("calibration", "state") == "done":
+        lead = f"The sensors were calibrated by the method '{results.get('calibration', 'method')}'" + (
+            ", as the session went on." if results.get("causal") else ", before the analysis."
+        )
+    items = [
+        Table("Sensors", columns, rows, text_columns=3),
+        Table("Settings", ["Stage", "Values"], settings, text_columns=2),
+    ]
+    return Section("Calibration and settings", lead, [item for item in items if item.rows])
+
+
+def _settings(values: Any, name: str) -> Iterator[str]:
+    if isinstance(values, dict):
+        for key, inner in values.items():
+            yield from _settings(inner, f"{name}.{key}" if name else key)
+    elif isinstance(values, list) and any(isinstance(inner, dict) for inner in values):
+        for index, inner in enumerate(values):
+            yield from _settings(inner, f"{name}.{index}")
+    elif values is not None and values != []:
+        yield f"{name} = {str(values).lower() if isinstance(values, bool) else values}"

@@ -1,0 +1,50 @@
+"""Colours and words that all sections share. The colours are Okabe and Ito's, which suit colour-blind readers."""
+
+import math
+from collections.abc import Iterable
+from itertools import cycle
+
+SIDES = {"l": "Left", "r": "Right"}
+SIDE_COLOURS = {"l": "#0072b2", "r": "#e08a00"}
+INK, GREY, PALE = "#1c2733", "#7b8794", "#c9d1d9"
+DIFFERENT = "#cc79a7"
+BRAKING, ACCELERATING = "#d55e00", "#0072b2"
+ABSENT = "–"
+
+ACTIVITY_COLOURS = {
+    "stand": "#aab4be",
+    "walk": "#56b4e9",
+    "run": "#009e73",
+    "sprint": "#d55e00",
+    "cut": "#cc79a7",
+    "jump": "#e69f00",
+    "kick": INK,
+    "unknown": "#d5dbe1",
+}
+_OTHER_COLOURS = ("#0072b2", "#8c6d31", "#6a51a3")
+
+
+def activity_colours(labels: Iterable[str]) -> dict[str, str]:
+    """The labels in the order in which they are shown, each with its colour."""
+    present = set(labels)
+    others = zip(sorted(present - set(ACTIVITY_COLOURS)), cycle(_OTHER_COLOURS))
+    return {label: colour for label, colour in ACTIVITY_COLOURS.items() if label in present} | dict(others)
+
+
+def figure(value: float | None, decimals: int | None = None, unit: str = "", signed: bool = False) -> str:
+    """A number for people, by default with three significant digits."""
+    if value is None or not math.isfinite(value):
+        return ABSENT
+    if decimals is None:
+        decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 4) if value else 0
+    value = round(value, decimals) + 0.0
+    return f"{value:{'+' if signed and value else ''},.{decimals}f}".replace("-", "−").replace(",", "\u202f") + unit
+
+
+def clock(time_s: float) -> str:
+    minutes, seconds = divmod(round(time_s), 60)
+    return f"{minutes}:{seconds:02d}"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{figure(count, 0)} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
