@@ -1,9 +1,15 @@
 """Decoding the text files that people save."""
 
 import codecs
+import gzip
+import zlib
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from ss_core.errors import InputError
+
+MAX_LINE_BYTES = 1 << 16  # a header of 32 sensors with 30 long column names each still fits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,6 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\x89HDF": "an HDF5 file",
+    b"MATLAB ": "a MATLAB file",
+    b"\xfa\xff": "an Xsens binary log",
+}
 
 
 def encoding_of(head: bytes) -> str:
@@ -19,10 +32,9 @@ def encoding_of(head: bytes) -> str:
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
-    if head[1::2].count(0) > len(head) / 4:
-        return "utf-16-le"
-    if head[::2].count(0) > len(head) / 4:
-        return "utf-16-be"
+    even, odd = head[:1024:2].count(0), head[1:1024:2].count(0)
+    if abs(odd - even) > len(head[:1024]) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
@@ -30,16 +42,86 @@ def encoding_of(head: bytes) -> str:
     return "utf-8"
 
 
+def cannot_read(path: Path, error: Exception) -> InputError:
+    remedy = "Check the path." if getattr(error, "errno", None) else "Copy or export it again."
+    return InputError(f"cannot be read ({getattr(error, 'strerror', None) or error})", remedy, file=path)
+
+
+class TextFile:
+    """A text file of any size, gzipped or not, as UTF-8 with plain line ends."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.share_read = 0.0  # of the file on disk, by the latest pass
+        self.cut_off = False  # a gzip stream ended early
+
+    def _raw(self, size: int) -> Iterator[bytes]:
+        try:
+            if self.path.exists() and not self.path.is_file():
+                raise InputError("it is not a regular file", "Name a file.", file=self.path)
+            with self.path.open("rb") as file:
+                total = max(self.path.stat().st_size, 1)
+                stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+                while not self.cut_off:
+                    data = bytearray()
+                    try:  # read1, as read would discard what it had unpacked before a cut
+                        while len(data) < size and (more := stream.read1(size - len(data))):
+                            data += more
+                    except EOFError:
+                        self.cut_off = True
+                    self.share_read = file.tell() / total
+                    if not data:
+                        return
+                    yield bytes(data)
+        except (OSError, zlib.error) as error:
+            raise cannot_read(self.path, error) from error
+
+    def pieces(self, size: int) -> Iterator[bytes]:
+        """Whole lines, about `size` bytes at a time. Only the last piece may lack its line end."""
+        self.cut_off = False
+        decoder, rest = None, b""
+        for data in self._raw(size):
+            if decoder is None:
+                for mark, kind in _NOT_TEXT.items():
+                    if data.startswith(mark):
+                        raise InputError(f"it is {kind}, not text", "Unpack it, or export it as text.", file=self.path)
+                encoding = encoding_of(data)
+                decoder = codecs.getincrementaldecoder(encoding)("replace")
+            if encoding.startswith(("utf-16", "utf-32")) or not data.isascii():
+                data = decoder.decode(data).replace("\ufeff", "").encode()
+            data = rest + data
+            held = b""
+            if b"\r" in data:
+                held = b"\r" if data.endswith(b"\r") else b""  # its \n may open the next piece
+                data = data.removesuffix(held).replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            if b"\0" in data or b"\x1a" in data:  # padding after a power cut; DOS's end mark
+                data = data.translate(None, b"\0\x1a")
+            end = data.rfind(b"\n") + 1
+            rest = data[end:] + held
+            if len(rest) > MAX_LINE_BYTES:
+                raise self.line_too_long()
+            yield data[:end]
+        if rest:
+            yield rest.replace(b"\r", b"\n")
+
+    def line_too_long(self) -> InputError:
+        cause = f"a line is longer than the limit of {MAX_LINE_BYTES >> 10} KiB"
+        return InputError(cause, "Check that it is the right file.", file=self.path)
+
+    def head(self, size: int, enough: int | None = None) -> bytes:
+        """The first whole lines, read `size` bytes at a time until there are more than `enough` (default: any)."""
+        data = b""
+        with closing(self.pieces(size)) as pieces:  # type: ignore[type-var]
+            for count, piece in enumerate(pieces):
+                data += piece
+                if len(data) > (enough or 0) or count > 16:  # the count ends a file of padding
+                    break
+        return data
+
+
 def read_text(path: Path, max_bytes: int = 1 << 20) -> str:
     """A small text file, whole, with plain line ends."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", "Check the path.", file=path) from error
+    data = TextFile(path).head(max_bytes + 1, max_bytes)
     if len(data) > max_bytes:
         raise InputError(f"it is larger than {max_bytes >> 20} MiB", "Check that it is the right file.", file=path)
-    try:
-        return data.decode(encoding_of(data)).replace("\r\n", "\n").replace("\r", "\n")
-    except UnicodeError as error:
-        raise InputError("it is not readable text", "Save it as UTF-8.", file=path) from error
+    return data.decode(errors="replace")

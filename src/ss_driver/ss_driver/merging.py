@@ -1,0 +1,226 @@
+"""The streams of one recording, merged onto one clock."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from statistics import median_high
+
+import numpy as np
+
+from ss_core.errors import InputError
+from ss_core.records.base import Array
+from ss_core.records.blocks import ImuBlock, join
+from ss_core.records.notice import Notice
+from ss_driver.aligner import Aligner
+from ss_driver.channel import Sensor
+from ss_driver.segments import assign
+from ss_driver.settings import SourceSettings
+from ss_driver.streams import Signal, Stream
+from ss_driver.timebase import Timebase, find_timebase
+from ss_driver.timeline import Timeline
+
+STRETCH_S = 10.0  # resampled at a time, whatever the block size: so no sample depends on that
+PREVIEW_S = 30.0  # checked on opening
+_HEAD_ROWS = 20_000
+_UNIX_S = 1e9  # times above it are dates
+_SAME_RATE = 0.02  # free-running sensors of one make differ by less
+
+Tap = Callable[[Signal, Array, Array], None]  # sees each signal's times and SI values before any repair
+
+
+@contextmanager
+def blaming(file: Path) -> Iterator[None]:
+    """Name the file in errors that name none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, file=error.file or file, place=error.place) from error
+
+
+def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
+    """A stream's timebase and estimated length in seconds. Signals without a single value are taken from it."""
+    with blaming(stream.file), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):  # type: ignore[type-var]
+        head = next(chunks, None)
+        if head is None:
+            raise InputError("it holds no samples", "Check that the recording is complete.")
+        rows = stream.rows(len(head))
+        base = find_timebase(stream, head[:_HEAD_ROWS], rate_hz)
+    live = {s for s in stream.signals if np.nan_to_num(head[:, s.index : s.index + 3]).any()}
+    filled = {s for s in stream.signals if np.isfinite(head[:, s.index : s.index + 3]).any()}
+    awake = {signal.sensor for signal in live if signal.quantity == "acc"}
+    stream.signals = [s for s in stream.signals if s.quantity != "gyr" or s in filled or s.sensor not in awake]
+    return base, rows * base.period_s
+
+
+class MergedRecording:
+    def __init__(self, path: Path, streams: list[Stream], settings: SourceSettings, remarks: list[str]) -> None:
+        self.path, self._settings, self._remarks = path, settings, list(remarks)
+        self.streams = self._with_accelerometers(streams)
+        self._bases, lengths_s = zip(*(_survey(stream, settings.rate_hz) for stream in self.streams), strict=True)
+        homes = {
+            signal.sensor: (stream, base)
+            for quantity in ("acc", "gyr")
+            for stream, base in zip(self.streams, self._bases, strict=True)
+            for signal in stream.signals
+            if signal.quantity == quantity
+        }
+        self.sensors = tuple(homes)
+        files = [stream.file for stream, _ in homes.values()]
+        aliases = [str(file.relative_to(path)) if file != path else path.name for file in files]
+        self.segments = assign(self.sensors, settings.map, path, aliases)
+        for text in settings.sensors:
+            if not any(text.casefold() in name.casefold() for name in (*self.sensors, *aliases)):
+                remedy = f"Use a part of one of: {', '.join(self.sensors)}."
+                raise InputError(f"'{text}' matches no sensor", remedy, file=path, place="source.sensors")
+        kinds = {(signal.sensor, signal.quantity) for stream in self.streams for signal in stream.signals}
+        self.details = [
+            Sensor(name, segment, base.rate_hz, (name, "gyr") in kinds, (name, "mag") in kinds, fitting)
+            for (name, (_, base)), segment, alias in zip(homes.items(), self.segments, aliases, strict=True)
+            for fitting in [settings.fitting_of(name, alias)]
+        ]
+        self.rate_hz = self._common_rate([base.rate_hz for _, base in homes.values()])
+        self.start_s: float | None = None  # of the first sample on the input's own clock, if it has stamps
+        self._offsets_s = self._offsets(lengths_s)
+        self.duration_s = max(map(sum, zip(self._offsets_s, lengths_s, strict=True)))
+        with closing(self.stretches()) as stretches:  # type: ignore[type-var]
+            for record in stretches:
+                if isinstance(record, ImuBlock) and record.end >= PREVIEW_S * self.rate_hz:
+                    break
+
+    def _with_accelerometers(self, streams: list[Stream]) -> list[Stream]:
+        signals = [(signal.sensor, signal.quantity) for stream in streams for signal in stream.signals]
+        for sensor, quantity in signals:
+            if signals.count((sensor, quantity)) > 1:
+                remedy = "Keep the files of one recording in a folder of their own."
+                raise InputError(f"sensor {sensor} is in several files", remedy, file=self.path)
+            if (sensor, "acc") not in signals:
+                remedy = "Export the acceleration too; if it is in a file of its own, name the folder that has both."
+                raise InputError(f"sensor {sensor} has no accelerometer data", remedy, file=self.path)
+        return streams
+
+    def _common_rate(self, rates_hz: list[float]) -> float:
+        """The fastest sensors set the rate, unless another is asked for."""
+        rate_hz = median_high(rate for rate in rates_hz if rate >= max(rates_hz) * (1 - _SAME_RATE))
+        asked_hz = self._settings.rate_hz or rate_hz
+        for name, own_hz in zip(self.sensors, rates_hz, strict=True):
+            if abs(own_hz / asked_hz - 1) > _SAME_RATE:
+                self._remarks.append(f"{name}: sampled at {own_hz:.5g} Hz, and resampled to {asked_hz:.5g} Hz.")
+        return asked_hz
+
+    def _offsets(self, lengths_s: tuple[float, ...]) -> list[float]:
+        """When each stream starts. Clocks are taken as shared if, by them, the streams overlap for the most part."""
+        starts_s = [base.start_s for base in self._bases]
+        for i, base in enumerate(self._bases):
+            if base.column and base.column.wrap and base.column.scale_s:
+                wrap_s = base.column.wrap * base.column.scale_s
+                starts_s[i] -= wrap_s * round((starts_s[i] - starts_s[0]) / wrap_s)
+        inertial = [i for i, stream in enumerate(self.streams) if stream.is_inertial]
+        overlap_s = min(starts_s[i] + lengths_s[i] for i in inertial) - max(starts_s[i] for i in inertial)
+        needed_s = 0 if min(starts_s) > _UNIX_S else min(lengths_s[i] for i in inertial) / 2
+        if len(self.sensors) == 1 or (overlap_s > needed_s and all(stream.synchronised for stream in self.streams)):
+            origins_s = [min(starts_s[i] for i in inertial)] * len(starts_s)
+        else:
+            self._remarks.append("The sensors' clocks are not synchronised, so their first samples are lined up.")
+            owners = [stream.signals[0].sensor for stream in self.streams]
+            origins_s = [min(starts_s[i] for i in inertial if owners[i] == owner) for owner in owners]
+        if self._bases[inertial[0]].column in self.streams[inertial[0]].times:
+            self.start_s = origins_s[inertial[0]]
+        offsets_s = [start - origin for start, origin in zip(starts_s, origins_s, strict=True)]
+        for i in inertial:
+            if offsets_s[i] > 3600:
+                cause = f"it starts {offsets_s[i] / 3600:.3g} h after the other files"
+                raise InputError(cause, "Keep the files of one recording together.", file=self.streams[i].file)
+        # Stamps of one even clock differ from whole periods by their rounding alone.
+        ticks_s = [round(offset * self.rate_hz) / self.rate_hz for offset in offsets_s]
+        return [
+            tick if abs(tick - offset) <= base.snap_s else offset
+            for tick, offset, base in zip(ticks_s, offsets_s, self._bases, strict=True)
+        ]
+
+    def aligner(self) -> Aligner:
+        return Aligner(self.details, self.rate_hz, self._settings.max_gap_s)
+
+    def stretches(self, aligner: Aligner | None = None, tap: Tap | None = None) -> Iterator[ImuBlock | Notice]:
+        aligner = aligner or self.aligner()
+        timelines = [Timeline(stream, base) for stream, base in zip(self.streams, self._bases, strict=True)]
+        readers = dict(enumerate(map(iter, timelines)))
+        read_s = [-math.inf] * len(timelines)
+        told: dict[str, str] = {}
+        size, last_s = max(1, round(STRETCH_S * self.rate_hz)), -math.inf
+        if self.start_s is not None:
+            yield Notice("driver/start", "ok", "The first sample's time stamp.", {"start_s": float(self.start_s)})
+        while True:
+            needed_s = (aligner.next + size) / self.rate_hz + aligner.reach_s
+            while behind := [i for i in readers if read_s[i] <= needed_s]:
+                i = min(behind, key=read_s.__getitem__)
+                if (timed := next(readers[i], None)) is None:
+                    del readers[i]
+                elif len(timed[0]):
+                    times_s = timed[0] + self._offsets_s[i]
+                    read_s[i] = max(read_s[i], float(times_s.max()))
+                    last_s = max(last_s, read_s[i]) if self.streams[i].is_inertial else last_s
+                    self._push(aligner, self.streams[i], times_s, timed[1], tap)
+                if timelines[i].restarted and len(self.sensors) > 1 and len(timelines) > 1:
+                    cause = f"its clock starts anew after {read_s[i]:.0f} s or less, so the sensors cannot be aligned"
+                    raise InputError(cause, "Split the recording where time runs backwards.", file=self.streams[i].file)
+            going = any(self.streams[i].is_inertial for i in readers)
+            count = size if going else min(size, math.floor(max(last_s, -1) * self.rate_hz + 0.5) + 1 - aligner.next)
+            with blaming(self.path):
+                block = aligner.take(count) if count > 0 else None
+                if count < size:
+                    aligner.conclude()
+                    if all(aligner.delivered_s(index) == -math.inf for index in range(len(self.sensors))):
+                        raise InputError("it holds no usable sample: all are empty, NaN or zero", "Export it again.")
+            if block is not None:
+                yield block
+            yield from aligner.notices()
+            for key, text in self._findings(timelines):
+                if told.get(key) != text:
+                    told[key] = text
+                    yield Notice(key, "warn", text)
+            if count < size:
+                return
+
+    def _push(self, aligner: Aligner, stream: Stream, times_s: Array, rows: Array, tap: Tap | None) -> None:
+        for sensor in dict.fromkeys(signal.sensor for signal in stream.signals):
+            values = {}
+            for signal in stream.signals:
+                if signal.sensor == sensor:
+                    with np.errstate(over="ignore"):
+                        scaled = np.multiply(rows[:, signal.index : signal.index + 3], signal.scale, order="C")
+                    values[signal.quantity] = scaled
+                    if tap:
+                        tap(signal, times_s, scaled)
+            aligner.push(self.sensors.index(sensor), times_s, **values)
+
+    def _findings(self, timelines: list[Timeline]) -> Iterator[tuple[str, str]]:
+        for number, text in enumerate(self._remarks):
+            yield f"driver/input/{number}", text
+        for number, timeline in enumerate(timelines):
+            stream = timeline.stream
+            name = stream.file.name if stream.file == self.path else str(stream.file.relative_to(self.path))
+            remarks = timeline.remarks() | {f"file{i}": text for i, text in enumerate(stream.remarks())}
+            for subject, text in remarks.items():
+                yield f"driver/input{number}/{subject}", f"{name}: {text}."
+
+    def blocks(self, block_s: float) -> Iterator[ImuBlock | Notice]:
+        return in_blocks(self.stretches(), max(1, round(block_s * self.rate_hz)))
+
+
+def in_blocks(records: Iterator[ImuBlock | Notice], size: int) -> Iterator[ImuBlock | Notice]:
+    """The same samples in blocks of `size`."""
+    held: list[ImuBlock] = []
+    for record in records:
+        if isinstance(record, Notice):
+            yield record
+            continue
+        held.append(record)
+        if record.end - held[0].first >= size:
+            whole = join(held)
+            end = len(whole) - len(whole) % size
+            for start in range(0, end, size):
+                yield whole.part(start, start + size)
+            held = [whole.part(end, len(whole))] if end < len(whole) else []
+    if held:
+        yield join(held)

@@ -1,0 +1,44 @@
+"""A stream: rows that share one column of times, from a table or from a bag's topic."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ss_core.records.base import Array
+
+
+@dataclass(frozen=True)
+class TimeColumn:
+    name: str
+    index: int
+    scale_s: float | None = None  # None: the steps must show the unit
+    wrap: float | None = None
+    certain: bool = False  # the format or the user vouches for the unit
+    remark: str = ""  # a warning, if this column has to be used
+
+
+@dataclass(frozen=True)
+class Signal:
+    sensor: str
+    quantity: str  # acc, gyr, mag
+    index: int  # of the x column; y and z follow
+    scale: float  # to SI
+
+
+@dataclass
+class Stream:
+    file: Path
+    format: str
+    signals: list[Signal]
+    chunks: Callable[[], Iterator[Array]]  # each call starts at the first row; signals fill the last columns
+    rows: Callable[[int], float]  # estimates all rows from those of the first chunk, just read
+    times: list[TimeColumn] = field(default_factory=list)  # the best first
+    counter: TimeColumn | None = None
+    counter_first: bool = False  # the counter is shared by all sensors of the system
+    rate_hz: float | None = None  # as stated
+    synchronised: bool = True  # False where the file says that its clock is its own
+    remarks: Callable[[], list[str]] = list  # warnings, up to the latest row read
+
+    @property
+    def is_inertial(self) -> bool:
+        return any(signal.quantity != "mag" for signal in self.signals)

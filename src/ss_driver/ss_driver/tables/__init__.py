@@ -1,0 +1,1 @@
+"""Recordings in text tables: which column is what."""

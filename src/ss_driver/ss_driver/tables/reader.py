@@ -1,0 +1,206 @@
+"""One table as a stream of sensor signals."""
+
+import re
+from pathlib import Path
+
+from ss_core.errors import InputError, suggest
+from ss_core.table import Table, key_of
+from ss_driver.aligner import counted
+from ss_driver.settings import ColumnName, SourceSettings
+from ss_driver.streams import Signal, Stream, TimeColumn
+from ss_driver.tables.formats import SI, Format, format_of
+from ss_driver.tables.headers import RAW_COUNTS, Column, column_of, name_and_unit, stacked_names
+from ss_driver.units import LABELS, QUANTITIES, known_scale, scale
+
+_RATE = re.compile(r"(?:update|sampl\w*|output)[ _]?(?:rate|frequency)[^\d\n]{0,9}(\d+(?:[.,]\d+)?)", re.IGNORECASE)
+_TIME = re.compile(
+    r"(?:.*_|unix|system|device|sensor|host|date)?"
+    r"(?:time[\W_]?stamp|time|epoch?|elapsed|t|ts|stamp|date)(?:[\W_]?(?:sync|formatted)?unix)?(?:[\W_]?(?P<unit>\w+))??"
+    r"(?:_(?:un)?cal)?",
+    re.IGNORECASE,
+)
+_COUNTERS = ("packetcounter", "counter", "samplecounter", "seq", "sequence", "packet", "frame", "sample")
+_HARMLESS = re.compile(
+    r"^(unnamed\d*|index|id|row|n|)$|temp|batt|volt|press|baro|rssi|label|note|comment|event|marker|activity|quat"
+    r"|q[wxyz0-3]$"
+)
+_IN_FILE_NAME = re.compile(r"(?<![a-z])(acc|gyr|mag)(?:el(?:erometer|eration)?|o(?:scope)?|netometer)?(?![a-z])", re.I)
+_MAPPING = "Name the columns under source.columns in the config (see docs/inputs.md)."
+
+Triples = dict[tuple[str, str], tuple[list[int], str]]  # (sensor, quantity): its columns and their unit
+
+
+class NoSignalsError(InputError):
+    """A table without inertial data, which a folder may well hold."""
+
+
+def stem_of(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def read_table(path: Path, settings: SourceSettings) -> Stream:
+    table = Table(path)
+    if not table.names and not settings.columns.sensors:
+        raise NoSignalsError("it has no header", _MAPPING, file=path)
+    known = format_of(table.preamble)
+    names = stacked_names(table) or table.names
+    triples = _mapped(table, settings) if settings.columns.sensors else _recognised(table, names, settings)
+    own_name = _sensor_name(table, known)
+    first = next(iter(triples))[0] or own_name
+    clocks, counter = _time_columns(table, names, known, settings, settings.fitting_of(first, path.name).units.time)
+    columns = [clock.index for clock in (*clocks, *counter)]
+    remarks = [] if settings.columns.sensors else _check_unused(table, known, settings, columns, triples)
+    times = [TimeColumn(c.name, i, c.scale_s, c.wrap, c.certain) for i, c in enumerate((*clocks, *counter))]
+    signals, unstated = [], set()
+    for (sensor, quantity), (indices, unit) in triples.items():
+        sensor = sensor or own_name
+        given = getattr(settings.fitting_of(sensor, path.name).units, quantity)
+        unit = unit or known.units.get(quantity, "")
+        factor = scale(quantity, given) if given else known_scale(quantity, unit or SI[quantity])
+        if factor is None and quantity != "mag":
+            cause = f"the {LABELS[quantity]} is in " + (unit if unit == RAW_COUNTS else f"an unknown unit, '{unit}'")
+            example = {"acc": "'g' or '1/2048 g'", "gyr": "'deg/s' or '1/16.4 deg/s'"}[quantity]
+            remedy = f"Export calibrated values, or set source.units.{quantity} in the config, such as {example}."
+            raise InputError(cause, remedy, file=path, place=f"column '{names[indices[0]]}'")
+        if not (given or unit) and quantity != "mag":
+            unstated.add(SI[quantity])
+        signals.append(Signal(sensor, quantity, len(columns), factor or 1.0))
+        columns += indices
+    if unstated:
+        remarks.append(f"no units are stated, so {' and '.join(sorted(unstated))} are taken; source.units sets others")
+    stated = _RATE.search(table.preamble)
+
+    def all_remarks() -> list[str]:
+        rows = f"{counted(table.damaged_rows, 'damaged or cut-off row')}, the first on line {table.first_damaged_line}"
+        damage = [rows] * bool(table.damaged_rows) + ["the compressed file is cut off"] * table.file.cut_off
+        return remarks + ["; ".join(damage)] * bool(damage)
+
+    return Stream(
+        path,
+        known.name,
+        signals,
+        lambda: table.chunks(columns),
+        lambda rows: rows / max(table.file.share_read, 1e-9),
+        times[: len(clocks)],
+        times[-1] if counter else None,
+        known.counter_first and settings.columns.time is None,
+        float(stated[1].replace(",", ".")) or None if stated else None,
+        not re.search(r"SyncStatus\W+(Un|Not)", table.preamble, re.IGNORECASE),
+        all_remarks,
+    )
+
+
+def _sensor_name(table: Table, known: Format) -> str:
+    """The name of a sensor whose columns carry none."""
+    stem = stem_of(table.path)
+    if known.by_folder and stem.lower() in ("inertial", "magnetometer", "sensors"):
+        return table.path.absolute().parent.name
+    if known.sensor:
+        for text in (table.preamble, stem):
+            if (found := re.search(known.sensor, text, re.IGNORECASE)) and found[1]:
+                # MbientLab puts the time of the download into each file's name.
+                return re.sub(r"\d{4}-\d\d-\d\dT[\d.]+_", "", found[1])
+    return (
+        re.sub(rf"[-_ ]*{_IN_FILE_NAME.pattern}", "", stem, flags=re.I).strip("-_ ") or table.path.parent.name or stem
+    )
+
+
+def _index(table: Table, column: ColumnName) -> int:
+    if isinstance(column, str):
+        bare = [index for index, name in enumerate(table.names) if key_of(name_and_unit(name)[0]) == key_of(column)]
+        return bare[0] if len(bare) == 1 else table.require(column)
+    if column >= table.width:
+        cause = f"it has no column {column}: its {table.width} columns are counted from 0"
+        raise table.error(cause, "Correct source.columns in the config.")
+    return column
+
+
+def _mapped(table: Table, settings: SourceSettings) -> Triples:
+    triples: Triples = {}
+    for sensor, entry in settings.columns.sensors.items():
+        for quantity in QUANTITIES:
+            if indices := [_index(table, column) for column in getattr(entry, quantity) or ()]:
+                name = table.names[indices[0]] if indices[0] < len(table.names) else ""
+                parsed = column_of(name, table.units[indices[0]])
+                unit = parsed.unit if parsed else name_and_unit(name)[1] or table.units[indices[0]].strip("[]() ")
+                triples["" if sensor == "*" else sensor, quantity] = indices, unit
+    return triples
+
+
+def _recognised(table: Table, names: tuple[str, ...], settings: SourceSettings) -> Triples:
+    hint = _IN_FILE_NAME.search(stem_of(table.path))
+    ignored = {_index(table, column) for column in settings.columns.ignore}
+    found: dict[tuple[str, str], dict[int, dict[int, tuple[int, Column]]]] = {}
+    spellings: dict[str, str] = {}
+    for index, name in enumerate(names):
+        implied = hint[1].lower() if hint else ""
+        if not implied and "axis" in name.lower():
+            implied = next((q for q in QUANTITIES if known_scale(q, name_and_unit(name)[1])), "")
+        if index in ignored or not (column := column_of(name, table.units[index], implied)):
+            continue
+        sensor = spellings.setdefault(key_of(column.sensor), column.sensor)
+        axes = found.setdefault((sensor, column.quantity), {}).setdefault(column.rank, {})
+        if column.axis in axes:
+            cause = f"columns '{names[axes[column.axis][0]]}' and '{name}' hold the same signal"
+            raise table.error(cause, "Rename or remove one of them.")
+        axes[column.axis] = index, column
+    triples: Triples = {}
+    for key, ranked in found.items():
+        axes = ranked[min(ranked)]
+        name = names[next(iter(axes.values()))[0]]
+        if len(axes) < 3:
+            absent = " and ".join(axis for number, axis in enumerate("xyz") if number not in axes)
+            strays = [f"'{other}'" for other in names if column_of(other) is None and other[:3] == name[:3]]
+            cause = f"column '{name}' has no partner for {absent}" + (f"; {strays[0]} is unknown" if strays else "")
+            raise table.error(cause, "Each signal needs an x, a y and a z column: check their names.")
+        units = {column.unit for _, column in axes.values()} - {""}
+        if len({known_scale(key[1], unit) for unit in units}) > 1:
+            raise table.error(f"the axes of '{name}' are in different units", "Give all three the same unit.")
+        if key[1] == "acc" or any(table.cells(index) for index, _ in axes.values()) or len(table.layout.sample) > 100:
+            triples[key] = [axes[axis][0] for axis in range(3)], min(units, default="")
+    if not triples:
+        shown = ", ".join(f"'{name[:30]}'" for name in names[:8]) + ", …" * (len(names) > 8)
+        remedy = f"Export acceleration with gravity and angular velocity. If they are there: {_MAPPING}"
+        raise NoSignalsError(f"no accelerometer or gyroscope columns are among {shown}", remedy, file=table.path)
+    return triples
+
+
+def _time_columns(
+    table: Table, names: tuple[str, ...], known: Format, settings: SourceSettings, unit: str | None
+) -> tuple[list[TimeColumn], list[TimeColumn]]:
+    """The columns that may give the time, the best first, and the counter if there is one."""
+    chosen = None if settings.columns.time is None else _index(table, settings.columns.time)
+    clocks = {key_of(name): clock for name, clock in known.clocks.items()}
+    times = []
+    for index in range(table.width) if chosen is None else [chosen]:
+        header = names[index] if index < len(names) else f"column {index}"
+        name, stated = name_and_unit(header)
+        found = _TIME.fullmatch(name)
+        suffix = known_scale("time", (found["unit"] or "") if found else name)
+        scale_s, wrap = clocks.get(key_of(name), (None, None))
+        if table.holds_moments(index):
+            times.append(TimeColumn(header, index, 1.0, certain=True))
+        elif scale_s or suffix or index == chosen or (found and not found["unit"]):
+            certain = bool(unit or scale_s)
+            scale_s = scale_s or known_scale("time", stated or table.units[index].strip("[]() ")) or suffix
+            times.append(TimeColumn(header, index, scale("time", unit) if unit else scale_s, wrap, certain))
+    times.sort(key=lambda column: (key_of(column.name) != "times", table.holds_moments(column.index)))
+    mapped = settings.columns.counter
+    counter = table.find(*_COUNTERS) if mapped is None else _index(table, mapped)
+    return times, [] if counter is None else [TimeColumn("counter", counter, wrap=known.counter_wrap)]
+
+
+def _check_unused(table: Table, known: Format, settings: SourceSettings, times: list[int], used: Triples) -> list[str]:
+    """In our own format a strange column is most likely a misspelt one."""
+    if not known.strict:
+        return []
+    taken = {*times, *(_index(table, column) for column in settings.columns.ignore)}
+    unused = [name for index, name in enumerate(table.names) if index not in taken and not column_of(name)]
+    for name in unused:
+        if not _HARMLESS.search(key_of(name)):
+            valid = [f"{sensor}_{quantity}_{axis}" for sensor, _ in used for quantity in QUANTITIES for axis in "xyz"]
+            absent = [option for option in valid if table.find(option) is None]
+            hint = suggest(name, absent)
+            remedy = hint if hint.startswith("Did") else "Columns are time_s and NAME_acc|gyr|mag_x|y|z."
+            raise table.error(f"unknown column '{name}'", f"{remedy} To skip it, list it in source.columns.ignore.")
+    return [f"ignored the columns {', '.join(filter(None, unused))}"] if any(unused) else []

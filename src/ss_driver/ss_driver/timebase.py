@@ -1,0 +1,154 @@
+"""How a recorded stream's rows get their times, decided from its first rows."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ss_core.errors import InputError
+from ss_core.records.base import Array
+from ss_driver.stamps import Unwinder
+from ss_driver.streams import Stream, TimeColumn
+
+MIN_RATE_HZ, MAX_RATE_HZ = 5.0, 5000.0
+_GUESSED_RATES_HZ = (9.5, 4500.0)  # narrower than the factor 1000 between units, so at most one unit fits
+_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_EVEN = 0.3  # periods: stamps within this of an even clock were merely rounded
+_BURSTY = 0.1  # share of steps that are far too short
+_PAUSE_S = 0.25  # longer than any burst
+
+
+@dataclass(frozen=True)
+class Timebase:
+    period_s: float
+    column: TimeColumn | None = None  # None: the rows are evenly spaced
+    step: float = 1.0  # the column's usual step, in its own unit
+    start_s: float = 0.0  # of the first row, on the column's clock
+    snap_s: float = 0.0  # a stamp this near a tick is moved onto it
+    slack_s: float = 0.0  # above 0, stamps are arrival times, late by up to this much
+    counter: TimeColumn | None = None  # tells lost rows apart from late ones
+    stated: bool = False  # the period is stated, not measured
+    remark: str = ""
+
+    @property
+    def rate_hz(self) -> float:
+        return float(f"{1 / self.period_s:.12g}")
+
+
+def _usual_step(raw: Array) -> float:
+    steps = np.diff(raw[np.isfinite(raw)])
+    forward = steps[steps > 0]
+    return float(np.sort(forward)[(len(forward) - 1) // 2]) if len(forward) > np.count_nonzero(steps < 0) else 0.0
+
+
+def _round_period(period_s: float, error: float) -> float:
+    """The period of the simplest rate, or the simplest period, within this relative error."""
+    for digits in range(1, 9):
+        for simple in (1 / float(f"{1 / period_s:.{digits}g}"), float(f"{period_s:.{digits}g}")):
+            if abs(simple / period_s - 1) <= error:
+                return simple
+    return period_s
+
+
+def _even_clock(times_s: Array) -> tuple[float, float, float] | None:
+    """Period, offset and largest deviation of an even clock that explains these stamps, some rows lost or not."""
+    steps = np.diff(times_s)
+    short = np.quantile(steps, 0.1, method="lower")
+    if short <= 0:
+        return None
+    period_s = steps[(steps > 0.6 * short) & (steps < 1.6 * short)].mean()
+    ticks = np.concatenate([[0], np.cumsum(np.rint(steps / period_s))])
+    if np.median(np.diff(ticks)) > 2 or np.minimum(np.diff(ticks), 50).mean() > 3.5:
+        return None
+    period_s, offset_s = np.polyfit(ticks, times_s, 1)
+    scatter_s = np.abs(times_s - offset_s - ticks * period_s).max()
+    if not scatter_s <= _EVEN * period_s:
+        return None
+    period_s = _round_period(period_s, (scatter_s + 1e-7) / (ticks[-1] * period_s))
+    residuals = times_s - ticks * period_s
+    return period_s, float(residuals.max() + residuals.min()) / 2, float(np.ptp(residuals)) / 2
+
+
+def _with_unit(column: TimeColumn, step: float, mean_step: float) -> tuple[TimeColumn | None, str]:
+    """The column with the unit that its steps allow, and a remark if that is not the stated one."""
+    if column.scale_s and (column.certain or 1 / MAX_RATE_HZ <= mean_step * column.scale_s * 0.999 <= 1 / MIN_RATE_HZ):
+        return column, ""
+    for name, scale_s in _UNITS.items():
+        if _GUESSED_RATES_HZ[0] <= 1 / (mean_step * scale_s) <= _GUESSED_RATES_HZ[1] and step != 1:
+            remark = f"column '{column.name}' is read as {name}; source.units.time sets another unit"
+            return replace(column, scale_s=scale_s), "" if scale_s == 1 and not column.scale_s else remark
+    return (column if column.scale_s and step != 1 else None), ""
+
+
+def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, rate_hz: float | None) -> Timebase | None:
+    raw = head[:, column.index]
+    if not (step := _usual_step(raw)):
+        return None
+    steps = np.diff(raw[np.isfinite(raw)])
+    mean_step = float(steps[(steps >= 0) & (steps <= 100 * np.quantile(steps[steps > 0], 0.9))].mean())
+    found, remark = _with_unit(column, step, min(mean_step, step) if step > mean_step / 4 else mean_step)
+    if found is None or not found.scale_s:
+        return None
+    times_s = Unwinder(step, 1 / found.scale_s, found.wrap).unwind(raw, head[:, -1], len(raw))
+    kept = np.isfinite(times_s)
+    kept[1:] &= ~((head[1:] == head[:-1]) | np.isnan(head[1:])).all(axis=1)  # a row written twice
+    if kept.sum() < 2:
+        return None
+    start_s = times_s[kept][0] * found.scale_s
+    times_s = (times_s[kept] - times_s[kept][0]) * found.scale_s
+    steps = np.diff(times_s)
+    near = np.abs(steps) < max(_PAUSE_S, 3 * step * found.scale_s)
+    if not near.any() or (mean_s := steps[near].mean()) <= 0:
+        return None
+    base = Timebase(mean_s, found, step, start_s, remark=remark)
+    usual_s = min(mean_s, 4 * step * found.scale_s) if np.quantile(steps, 0.75) > 0.25 * mean_s else mean_s
+    if np.mean(steps < 0.25 * usual_s) <= _BURSTY:
+        rising = times_s[np.concatenate([[True], times_s[1:] > np.maximum.accumulate(times_s)[:-1]])]
+        if even := _even_clock(rising):
+            return replace(base, period_s=even[0], start_s=start_s + even[1], snap_s=1.2 * even[2] + 1e-6)
+        short_s = np.quantile(steps[steps > 0], 0.35, method="lower")
+        period_s = steps[(steps > 0.4 * short_s) & (steps < 1.75 * short_s)].mean()
+        return replace(base, period_s=float(period_s))
+    counts = np.ones(len(steps))
+    if counter:
+        counts = np.diff(head[kept, counter.index])
+        counts[~((counts > 0) & (counts < 1000))] = 1
+    elif not rate_hz and np.mean(steps == 0) > _BURSTY:
+        raise InputError(
+            f"the stamps in '{column.name}' repeat in bursts, so the sample rate is not known",
+            f"Give it with --rate HZ; the rows average {1 / mean_s:.4g} a second.",
+        )
+    ticks, elapsed_s = np.cumsum(counts[near]), np.cumsum(steps[near])
+    period_s = 1 / rate_hz if rate_hz else np.polyfit(ticks, elapsed_s, 1)[0] if len(ticks) > 1 else mean_s
+    if not 0.8 < period_s * ticks[-1] / elapsed_s[-1] < 1.25 and elapsed_s[-1] > 2:
+        cause = f"the rows come at {ticks[-1] / elapsed_s[-1]:.4g} a second, not at {1 / period_s:.4g}"
+        raise InputError(cause, "Correct --rate.")
+    remark = f"the stamps in '{column.name}' come in bursts; the samples are spaced evenly at {1 / period_s:.5g} Hz"
+    slack_s = 2 * float(np.quantile(steps[near], 0.99)) + 2 * period_s
+    return replace(base, period_s=period_s, slack_s=slack_s, counter=counter, stated=bool(rate_hz), remark=remark)
+
+
+def find_timebase(stream: Stream, head: Array, rate_hz: float | None) -> Timebase:
+    """The device's counter at a stated rate, else the first usable stamps, else the stated rate alone."""
+    counter = stream.counter if stream.counter and _usual_step(head[:, stream.counter.index]) == 1 else None
+    base = None
+    if not (counter and stream.rate_hz and stream.counter_first):
+        found = (_from_stamps(head, column, counter, rate_hz or stream.rate_hz) for column in stream.times)
+        base = next(filter(None, found), None)
+    if base is None:
+        if not (rate := rate_hz or stream.rate_hz):
+            names = ", ".join(f"'{column.name}'" for column in stream.times)
+            cause = f"there are no usable time stamps in {names}" if names else "it has no time column"
+            raise InputError(f"{cause} and no sample rate is stated", "Give the rate with --rate HZ.")
+        differs = stream.rate_hz and not math.isclose(rate, stream.rate_hz, rel_tol=1e-3)
+        remark = f"read at {rate:g} Hz as asked, though it states {stream.rate_hz:g} Hz" if differs else ""
+        base = Timebase(1 / rate, stated=True, remark=remark)
+        if counter:
+            counts = Unwinder(1, rate, counter.wrap).unwind(head[:, counter.index], head[:, -1], len(head))
+            first = next(iter(counts[np.isfinite(counts)]), 0.0)
+            base = replace(base, column=replace(counter, scale_s=1 / rate), start_s=first / rate)
+    slowest_hz = MIN_RATE_HZ if stream.is_inertial else 0.1
+    if not slowest_hz * 0.999 <= base.rate_hz <= MAX_RATE_HZ * 1.001:
+        cause = f"its times give a rate of {base.rate_hz:.4g} Hz, outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
+        raise InputError(cause, "Set source.units.time in the config to the unit of its time column.")
+    return base
