@@ -1,0 +1,160 @@
+"""The edges and the viewing nodes over real DDS, fed with motion known in closed form."""
+
+import io
+import json
+import math
+
+import numpy as np
+import pytest
+import yourdfpy
+from scipy.spatial.transform import Rotation
+
+from support.graph import until
+from support.viz_motion import SHORTS, swinging
+
+rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+
+from sensor_msgs.msg import JointState  # noqa: E402
+from std_msgs.msg import String  # noqa: E402
+from tf2_msgs.msg import TFMessage  # noqa: E402
+from visualization_msgs.msg import Marker, MarkerArray  # noqa: E402
+
+from ss_calib.edges import BodyEdge  # noqa: E402
+from ss_core.records.activity import Activity, Event  # noqa: E402
+from ss_core.records.blocks import BodyBlock  # noqa: E402
+from ss_core.records.calibration import Calibration  # noqa: E402
+from ss_core.records.load import Load  # noqa: E402
+from ss_core.ros.node import Executor, GraphNode  # noqa: E402
+from ss_core.ros.outlet import Outlet  # noqa: E402
+from ss_core.ros.qos import LATCHED, STREAM  # noqa: E402
+from ss_viz.node import VizNode  # noqa: E402
+
+OPTIONS = {
+    "athletes": [{"name": "Ann", "height_m": 2.0}, {"name": "Bo"}],
+    "dashboard": {"port": 0, "open_browser": False},
+}
+
+
+class Bench:
+    """A node that publishes records as the stages do, and listens as an outsider does."""
+
+    def __init__(self):
+        self.node = GraphNode("bench")
+        kinds = [BodyBlock, Calibration, Activity, Event, Load]
+        self.ann, self.bo = (Outlet(self.node, athlete, kinds, [BodyEdge]) for athlete in self.node.athletes)
+        self.executor, self.nodes = Executor(), []
+        self.add(self.node)
+
+    def add(self, node):
+        self.nodes.append(node)
+        self.executor.add_node(node)
+        return node
+
+    def collect(self, kind, topic, qos=STREAM):
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, qos)
+        return messages
+
+    def until(self, condition, *records):
+        """Spin, publishing Ann's `records` over and over."""
+
+        def step():
+            for record in records:
+                self.ann.publish(record)
+            for node in self.nodes:
+                node.tick()
+            self.executor.spin_once(0.02)
+
+        return until(condition, 60, step)
+
+
+def readers(outlet):
+    return outlet.publishers["body"].get_subscription_count()
+
+
+@pytest.fixture
+def bench(tmp_path):
+    file = tmp_path / "config.yaml"
+    file.write_text(json.dumps(OPTIONS))
+    arguments = ["--ros-args", "--disable-external-lib-logs", "-p", f"config:={file}"]
+    rclpy.init(args=arguments, signal_handler_options=rclpy.SignalHandlerOptions.NO)
+    made = Bench()
+    yield made
+    for node in made.nodes:
+        made.executor.remove_node(node)
+        node.close()
+        node.destroy_node()
+    rclpy.shutdown()
+
+
+def xyz(point):
+    return np.array([point.x, point.y, point.z])
+
+
+def test_joint_states_urdf_frames_and_skeleton_agree(bench):
+    bench.add(VizNode())
+    urdf = bench.collect(String, "/Ann/robot_description", LATCHED)
+    joints, tf = bench.collect(JointState, "/Ann/joint_states"), bench.collect(TFMessage, "/tf")
+    skeletons = bench.collect(MarkerArray, "/Ann/skeleton")
+    bench.ann.origin_ns = 7 * 10**9
+    bench.until(lambda: urdf and joints and tf and skeletons, swinging(26))  # its last sample is at 0.1 s
+
+    state = joints[0]
+    hip = state.name.index("hip_flexion_l")
+    assert math.degrees(state.position[hip]) == pytest.approx(30 * math.sin(0.2 * math.pi))
+    assert math.degrees(state.velocity[hip]) == pytest.approx(60 * math.pi * math.cos(0.2 * math.pi))
+    assert len(state.name) == 8 and "ankle_flexion_l" not in state.name
+    for header in (state.header, tf[0].transforms[0].header, skeletons[0].markers[0].header):
+        assert (header.stamp.sec, header.stamp.nanosec) == (7, 10**8)
+
+    frames = {}
+    for transform in tf[0].transforms:
+        assert transform.header.frame_id == "world"
+        frame = frames[transform.child_frame_id] = np.eye(4)
+        q = transform.transform.rotation
+        frame[:3, :3] = Rotation.from_quat([q.x, q.y, q.z, q.w]).as_matrix()
+        frame[:3, 3] = xyz(transform.transform.translation)
+    assert set(frames) == {"Ann/pelvis", "Ann/thigh_l", "Ann/thigh_r", "Ann/shank_l", "Ann/shank_r"}
+    robot = yourdfpy.URDF.load(io.StringIO(urdf[0].data))
+    robot.update_cfg(dict(zip(state.name, state.position, strict=True)))
+    for name, frame in frames.items():
+        np.testing.assert_allclose(frames["Ann/pelvis"] @ robot.get_transform(name), frame, atol=1e-7)
+
+    markers = {marker.ns: marker for marker in skeletons[0].markers}
+    hip_m, knee_m = map(xyz, markers["thigh_l"].points)
+    assert knee_m == pytest.approx(frames["Ann/shank_l"][:3, 3])
+    assert np.linalg.norm(knee_m - hip_m) == pytest.approx(0.245 * 2.0)
+    assert knee_m[0] > 0 > markers["thigh_r"].points[1].x
+    assert min(point.z for marker in markers.values() for point in marker.points) == pytest.approx(0)
+    assert markers["shank_l"].color.b > 0.8 > 0.2 > markers["shank_r"].color.b
+
+
+def test_a_segment_that_is_no_longer_measured_is_deleted(bench):
+    bench.add(VizNode())
+    skeletons = bench.collect(MarkerArray, "/Ann/skeleton")
+    bench.until(lambda: skeletons, swinging(0))
+    deleted = bench.until(
+        lambda: {marker.ns for array in skeletons for marker in array.markers if marker.action == Marker.DELETE},
+        swinging(25, segments=SHORTS),
+    )
+    assert deleted == {"shank_l", "shank_r"}
+
+
+def test_nothing_is_published_before_the_calibration(bench):
+    joints, tf = bench.collect(JointState, "/Ann/joint_states"), bench.collect(TFMessage, "/tf")
+    bench.until(lambda: joints and tf, swinging(0))
+    for block in (swinging(25, segments=()), swinging(500)):
+        bench.ann.publish(block)
+    bench.until(lambda: joints[-1].header.stamp.sec and tf[-1].transforms[0].header.stamp.sec)
+    assert all(state.name for state in joints) and all(message.transforms for message in tf)
+
+
+def test_only_watched_athletes_are_read_however_often_viewers_come_and_go(bench):
+    bench.add(VizNode())
+    for _ in range(5):
+        skeletons = []
+        viewer = bench.node.create_subscription(MarkerArray, "/Ann/skeleton", skeletons.append, 10)
+        bench.until(skeletons.copy, swinging(0), swinging(25))
+        assert (readers(bench.ann), readers(bench.bo)) == (1, 0)
+        bench.node.destroy_subscription(viewer)
+        bench.until(lambda: not readers(bench.ann), swinging(0), swinging(25))
