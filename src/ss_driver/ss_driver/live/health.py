@@ -1,0 +1,77 @@
+"""Each sensor's rate, loss and battery, and what is being waited for."""
+
+from collections import deque
+from collections.abc import Iterator
+from math import inf
+
+from ss_core.records.notice import Notice
+from ss_driver.live.stream import Stream
+
+REPORT_S = 1.0
+WINDOW = 3  # reports over which rate and loss are measured, so that packets of many samples do not show as loss
+PATIENCE_S = 5.0  # waiting is no fault this soon after the start
+MAX_LOSS = 0.1  # beyond it, fast movement is lost between the samples
+LOW_BATTERY_PCT = 15.0
+
+
+class Health:
+    def __init__(self, stream: Stream) -> None:
+        self._stream = stream
+        self._marks: deque[tuple[float, float, int]] = deque(maxlen=WINDOW + 1)  # (host time, clock time, samples)
+        self._received = 0
+        self._heard_s = 0.0
+        self._silent = False
+        self._dropouts = 0
+        self._counts: tuple[int, ...] = (0, 0, 0, 0)
+
+    def report(self, now_s: float, common_hz: float | None) -> Iterator[Notice]:
+        """`common_hz` is the rate of the aligned stream, which a sensor should reach unless it states its own."""
+        stream, feed = self._stream, self._stream.feed
+        dropped = stream.timing.dropped if stream.timing else 0
+        silent = stream.received == self._received
+        self._dropouts += self._silent and not silent and self._received > 0
+        self._silent, self._received = silent, stream.received
+        if silent:
+            self._marks.clear()
+            level, text, measures = self._waiting(now_s)
+        else:
+            self._heard_s = now_s
+            if stream.latest_s > -inf:
+                self._marks.append((now_s, stream.latest_s, stream.received - dropped))
+            level, text, measures = self._flowing(feed.settings.rate_hz or common_hz or stream.rate_hz)
+        if feed.battery_pct is not None:
+            measures["battery"] = feed.battery_pct
+            if feed.battery_pct < LOW_BATTERY_PCT:
+                level, text = "warn", f"{text}; battery at {feed.battery_pct:.0f}%"
+        for name in feed.sensors:
+            yield Notice(f"driver/{name}/health", level, f"{name}: {text}", measures)
+        counts = (self._dropouts, stream.timing.restarts if stream.timing else 0, feed.unreadable, dropped)
+        if counts != self._counts:
+            self._counts = counts
+            names = ("dropouts", "clock restarts", "unreadable messages", "samples with a repeated or wild stamp")
+            listed = ", ".join(f"{name}: {count}" for name, count in zip(names, counts, strict=True) if count)
+            yield Notice(f"driver/{next(iter(feed.sensors))}/link", "warn", f"{feed.label}: {listed}")
+
+    def _waiting(self, now_s: float) -> tuple[str, str, dict[str, float]]:
+        feed = self._stream.feed
+        why = f" ({feed.trouble})" if feed.trouble else ""
+        if self._received:
+            text = f"nothing from {feed.label} for {now_s - self._heard_s:.0f} s{why}"
+            return "warn", text, {"rate_hz": 0.0, "loss": 1.0}
+        level = "warn" if why or now_s > PATIENCE_S else "ok"
+        return level, f"waiting for {feed.label}{why}", {"rate_hz": 0.0}
+
+    def _flowing(self, expected_hz: float) -> tuple[str, str, dict[str, float]]:
+        stream = self._stream
+        if len(self._marks) < 2:
+            return "ok", f"receiving from {stream.feed.label}", {}
+        host_s, clock_s, samples = (new - old for old, new in zip(self._marks[0], self._marks[-1], strict=True))
+        if not clock_s:
+            return "warn", f"the stamps of {stream.feed.label} do not advance", {"rate_hz": 0.0, "loss": 1.0}
+        # Bare counts show no loss, so there the host's time is the measure.
+        rate_hz = samples / (host_s if stream.counted and stream.feed.stamped != "counter" else clock_s)
+        loss = max(0.0, 1 - rate_hz / expected_hz)
+        measures = {"rate_hz": rate_hz, "loss": loss, "drift_ppm": -1e6 * stream.family.clock.drift}
+        if loss > MAX_LOSS:
+            return "warn", f"{rate_hz:.0f} of {expected_hz:.0f} samples a second arrive, {loss:.0%} are lost", measures
+        return "ok", f"{rate_hz:.0f} Hz", measures

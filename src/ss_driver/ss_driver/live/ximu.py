@@ -1,0 +1,91 @@
+"""An x-IMU3 over TCP or USB, through its maker's library."""
+
+import threading
+from collections import deque
+from typing import Any
+
+from ss_core.body import GRAVITY
+from ss_core.errors import InputError
+from ss_driver.live.link import NO_FIELD, Feed, Row, plain_row
+from ss_driver.live.settings import Ximu3Settings
+from ss_driver.units import DEGREE
+
+RETRY_S = 0.5
+SILENCE_S = 3.0  # a device that lost power leaves its connection open, so silence is what tells
+QUEUE = 20_000  # samples; far more than come between two polls
+MICROTESLA_PER_UNIT = 50.0  # its unit is the Earth's field at the place of calibration
+
+
+class Ximu3Link:
+    """The library calls back on threads of its own. Connecting can take seconds, so it has a thread too."""
+
+    def __init__(self, settings: Ximu3Settings) -> None:
+        label = f"x-IMU3 at {settings.usb or f'{settings.host}:{settings.port}'}"
+        try:
+            import ximu3
+        except ImportError as error:
+            remedy = "Install it with: pip install ximu3"
+            raise InputError("the maker's library is missing", remedy, file=label) from error
+        config = (
+            ximu3.UsbConnectionConfig(settings.usb)
+            if settings.usb
+            else ximu3.TcpConnectionConfig(str(settings.host), settings.port)
+        )
+        scales = {"acc": GRAVITY, "gyr": DEGREE, "mag": MICROTESLA_PER_UNIT}
+        self._feed = Feed(settings, label, {settings.sensor: plain_row(True)}, "device", tick_s=1e-6, scales=scales)
+        self.feeds = [self._feed]
+        self._samples: deque[tuple[float, Row]] = deque(maxlen=QUEUE)
+        self._field: Row = NO_FIELD
+        self._heard = False
+        self._closed = threading.Event()
+        self._connection = ximu3.Connection(config)
+        self._callbacks = [
+            self._connection.add_inertial_callback(self._take_sample),
+            self._connection.add_magnetometer_callback(self._take_field),
+            self._connection.add_battery_callback(self._take_battery),
+            self._connection.add_receive_error_callback(self._count_error),
+        ]
+        self._thread = threading.Thread(target=self._keep_connected, daemon=True)
+        self._thread.start()
+
+    def read(self) -> None:
+        for _ in range(len(self._samples)):
+            stamp, row = self._samples.popleft()
+            self._feed.stamps.append(stamp)
+            self._feed.rows.append(row)
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join(SILENCE_S)
+
+    def _keep_connected(self) -> None:
+        while not self._closed.is_set():
+            try:
+                self._connection.open()
+            except Exception as error:  # the library has no class of its own
+                self._feed.trouble = str(error)
+                self._closed.wait(RETRY_S)
+                continue
+            self._feed.trouble, self._heard = "", True
+            while self._heard:
+                self._heard = False
+                if self._closed.wait(SILENCE_S):
+                    break
+            self._connection.close()
+        for callback in self._callbacks:
+            self._connection.remove_callback(callback)
+
+    def _take_sample(self, message: Any) -> None:
+        acc = message.accelerometer_x, message.accelerometer_y, message.accelerometer_z
+        gyr = message.gyroscope_x, message.gyroscope_y, message.gyroscope_z
+        self._samples.append((message.timestamp, (*acc, *gyr, *self._field)))
+        self._field, self._heard = NO_FIELD, True
+
+    def _take_field(self, message: Any) -> None:
+        self._field = (message.x, message.y, message.z)
+
+    def _take_battery(self, message: Any) -> None:
+        self._feed.battery_pct = message.percentage
+
+    def _count_error(self, _: int) -> None:
+        self._feed.unreadable += 1
