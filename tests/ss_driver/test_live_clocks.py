@@ -132,7 +132,7 @@ def test_a_clock_that_is_set_years_ahead_leaves_no_gap():
     [
         ({"columns": "id skip acc gyr"}, "bring no time.*--rate"),
         ({"unit": None}, "source.units.time"),
-        ({"unit": "s"}, "outside 1 to 10000"),
+        ({"unit": "s"}, "outside 5 to 5000"),
     ],
 )
 def test_time_is_never_guessed(options, message):

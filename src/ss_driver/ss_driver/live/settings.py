@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from ss_core.settings import Settings
 from ss_driver.live.columns import layout_of
 
-MAX_RATE_HZ = 10_000
+MIN_RATE_HZ, MAX_RATE_HZ = 5, 5000
 
 
 def _topic(name: str) -> str:
@@ -23,7 +23,7 @@ Port = Annotated[int, Field(ge=1, le=65535)]
 
 
 class Device(Settings):
-    rate_hz: float | None = Field(None, ge=1, le=MAX_RATE_HZ)  # needed where the samples bring no usable time
+    rate_hz: float | None = Field(None, ge=MIN_RATE_HZ, le=MAX_RATE_HZ)  # needed where the samples bring no usable time
     wait_s: float = Field(0.5, gt=0, le=10)  # how long the others wait for it; longer than a Wi-Fi hiccup
 
 

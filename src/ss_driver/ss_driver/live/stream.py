@@ -10,7 +10,7 @@ from ss_core.records.base import Array
 from ss_driver.live.clock import Clock
 from ss_driver.live.columns import ABSENT
 from ss_driver.live.link import Feed, Row
-from ss_driver.live.settings import MAX_RATE_HZ
+from ss_driver.live.settings import MAX_RATE_HZ, MIN_RATE_HZ
 from ss_driver.live.stamps import Counter, Smoother, Unwrapper, spacing_of
 from ss_driver.live.timing import Family, Timing
 from ss_driver.settings import SourceSettings
@@ -108,8 +108,8 @@ class Stream:
         elif measured_hz is None:
             self._require_rate("its stamps come in bursts")
             self._mend = Smoother(self.rate_hz)
-        elif not 1 <= measured_hz <= MAX_RATE_HZ:
-            cause = f"its stamps show {measured_hz:.3g} samples a second, outside 1 to {MAX_RATE_HZ}"
+        elif not MIN_RATE_HZ <= round(measured_hz) <= MAX_RATE_HZ:
+            cause = f"its stamps show {measured_hz:.3g} samples a second, outside {MIN_RATE_HZ} to {MAX_RATE_HZ}"
             raise InputError(cause, "Check the time column and source.units.time.", file=self.feed.label)
         else:
             self.even = kind == "even"
