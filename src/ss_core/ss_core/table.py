@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -121,7 +121,7 @@ class Table:
         remedy = "Give every column a name; with decimal commas, separate the cells by semicolons."
         return self.error(f"the row has {count} cells, but the header has {len(self.names)}", remedy, line)
 
-    def chunks(self, columns: Sequence[int], size: int = CHUNK_BYTES) -> Iterator[Array]:
+    def chunks(self, columns: Sequence[int], size: int | None = None) -> Generator[Array, None, None]:
         """These columns as numbers, a stretch of rows at a time. An unreadable cell is NaN, as is a damaged row."""
         named = len(self.names)
         overfull = sum(any(row[named:]) for row in self.layout.sample) > len(self.layout.sample) / 2
@@ -134,7 +134,7 @@ class Table:
             for column in columns
             if self.holds_moments(column)
         }
-        for line, piece in self._pieces(size):
+        for line, piece in self._pieces(size or CHUNK_BYTES):
             if piece := self._regular(piece, line):
                 yield self._parse(piece, columns, dated)
 

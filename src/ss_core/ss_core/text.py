@@ -3,7 +3,7 @@
 import codecs
 import gzip
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 
@@ -76,7 +76,7 @@ class TextFile:
         except (OSError, zlib.error) as error:
             raise cannot_read(self.path, error) from error
 
-    def pieces(self, size: int) -> Iterator[bytes]:
+    def pieces(self, size: int) -> Generator[bytes, None, None]:
         """Whole lines, about `size` bytes at a time. Only the last piece may lack its line end."""
         self.cut_off = False
         decoder, rest = None, b""
@@ -111,7 +111,7 @@ class TextFile:
     def head(self, size: int, enough: int | None = None) -> bytes:
         """The first whole lines, read `size` bytes at a time until there are more than `enough` (default: any)."""
         data = b""
-        with closing(self.pieces(size)) as pieces:  # type: ignore[type-var]
+        with closing(self.pieces(size)) as pieces:
             for count, piece in enumerate(pieces):
                 data += piece
                 if len(data) > (enough or 0) or count > 16:  # the count ends a file of padding

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from ss_core.body import GRAVITY
 from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_core.records.blocks import BRIDGED, MISSING, ImuBlock
 from ss_core.records.notice import Notice
+from ss_driver.agreement import Agreement
 from ss_driver.channel import CLIPPED, FROZEN, IMPOSSIBLE, NOT_A_NUMBER, REPEATED, USED, ZERO, Channel, Sensor
 from ss_driver.fitting import MAX_GAP_S
 from ss_driver.plausibility import SUMS, Plausibility, close_block, wrong_gyr_unit
@@ -48,6 +50,7 @@ class Aligner:
         self._channels = [[Channel(name, sensor, rate_hz, max_gap_s) for name in QUANTITIES] for sensor in sensors]
         self.reach_s = max(channel.reach_s for channels in self._channels for channel in channels)
         self._checks = [Plausibility(name) for name in self._names]
+        self._agreement = Agreement(len(sensors), rate_hz)
         self._window = max(1, round(rate_hz))
         self._sums = np.zeros((len(sensors), SUMS))
         self._tally = np.zeros((len(sensors), 4), np.int64)  # by the MISSING and BRIDGED bits
@@ -93,6 +96,7 @@ class Aligner:
         )
         for sums in seconds:
             self._judge(sums, self._window / 2, _MANY_IMPOSSIBLE[0])
+        self._agreement.push(block)
         return block
 
     def conclude(self) -> None:
@@ -156,6 +160,8 @@ class Aligner:
             yield "no_gyroscope", "no gyroscope, so no orientation or joint angles come from this sensor"
         elif self._checks[index].sluggish:
             yield "unit", "the gyroscope stays near zero through lively motion; if it is in rad/s, set source.units.gyr"
+        for text in self._agreement.findings(index):
+            yield "axes", text
         unusable = sum(mag[kind] for kind, _ in _SKIPPED[:3])
         if unusable > sum(acc[kind] for kind, _ in _SKIPPED[:3]):
             yield "magnetometer", f"skipped {counted(unusable, 'empty or unusable magnetometer sample')}"
@@ -164,5 +170,6 @@ class Aligner:
 def warm_up() -> None:
     """Load the compiled loops, so that no live block has to wait for them."""
     aligner = Aligner([Sensor("")], 100.0)
-    aligner.push(0, np.zeros(1), np.ones((1, 3)), np.ones((1, 3)))
-    aligner.take(1)
+    turning = np.tile([0.0, 0.0, 1.0], (300, 1))
+    aligner.push(0, np.arange(300) / 100, GRAVITY * turning, turning)
+    aligner.take(300)

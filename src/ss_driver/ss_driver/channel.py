@@ -13,6 +13,7 @@ from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED
 from ss_driver.fitting import Fitting, axis_matrix
 from ss_driver.units import DEGREE
 
+LARGEST = {"acc": 400 * GRAVITY, "gyr": 6000 * DEGREE, "mag": 1e12}  # more than any wearable reads
 ON_GRID = 1e-3  # periods: a sample this near a tick is taken as it is
 MAG_HOLD_S = 0.5  # the slowest magnetometers in use give 5 Hz
 AT_RANGE = 0.02  # calibration moves a saturated value by up to this share
@@ -134,11 +135,11 @@ def _resample(queue: Any, head: int, tail: int, first: int, spans: Any, bit: int
 class Channel:
     def __init__(self, quantity: str, sensor: Sensor, rate_hz: float, max_gap_s: float) -> None:
         fitting, period_s = sensor.fitting, 1 / (sensor.rate_hz or rate_hz)
-        # More than any wearable reads; the smallest range made; the usual range; the stated one.
+        # The largest value, the smallest range that is made, the usual range, and the stated one.
         self._limits, self._bit = {
-            "acc": ((400 * GRAVITY, 1.9 * GRAVITY, 16 * GRAVITY, (fitting.acc_range_g or 0) * GRAVITY), ACC_CLIPPED),
-            "gyr": ((6000 * DEGREE, 120 * DEGREE, 2000 * DEGREE, (fitting.gyr_range_dps or 0) * DEGREE), GYR_CLIPPED),
-            "mag": ((1e12, math.inf, math.inf, 0.0), 0),
+            "acc": ((LARGEST["acc"], 1.9 * GRAVITY, 16 * GRAVITY, (fitting.acc_range_g or 0) * GRAVITY), ACC_CLIPPED),
+            "gyr": ((LARGEST["gyr"], 120 * DEGREE, 2000 * DEGREE, (fitting.gyr_range_dps or 0) * DEGREE), GYR_CLIPPED),
+            "mag": ((LARGEST["mag"], math.inf, math.inf, 0.0), 0),
         }[quantity]
         self.reach_s = MAG_HOLD_S if quantity == "mag" else max(max_gap_s, 2.5 * period_s)
         hold_s = MAG_HOLD_S if quantity == "mag" else 0.99 * period_s

@@ -1,7 +1,7 @@
 """The streams of one recording, merged onto one clock."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from statistics import median_high
@@ -14,7 +14,7 @@ from ss_core.records.blocks import ImuBlock, join
 from ss_core.records.notice import Notice
 from ss_driver.aligner import Aligner
 from ss_driver.channel import Sensor
-from ss_driver.segments import assign
+from ss_driver.segments import assign, check_count
 from ss_driver.settings import SourceSettings
 from ss_driver.streams import Signal, Stream
 from ss_driver.timebase import Timebase, find_timebase
@@ -26,7 +26,7 @@ _HEAD_ROWS = 20_000
 _UNIX_S = 1e9  # times above it are dates
 _SAME_RATE = 0.02  # free-running sensors of one make differ by less
 
-Tap = Callable[[Signal, Array, Array], None]  # sees each signal's times and SI values before any repair
+Tap = Callable[[Signal, Array], None]  # sees each signal's SI values before any repair
 
 
 @contextmanager
@@ -40,11 +40,11 @@ def blaming(file: Path) -> Iterator[None]:
 
 def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
     """A stream's timebase and estimated length in seconds. Signals without a single value are taken from it."""
-    with blaming(stream.file), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):  # type: ignore[type-var]
+    with blaming(stream.file), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):
         head = next(chunks, None)
         if head is None:
             raise InputError("it holds no samples", "Check that the recording is complete.")
-        rows = stream.rows(len(head))
+        rows = stream.rows or len(head) / max(stream.share_read(), 1e-9)
         base = find_timebase(stream, head[:_HEAD_ROWS], rate_hz)
     live = {s for s in stream.signals if np.nan_to_num(head[:, s.index : s.index + 3]).any()}
     filled = {s for s in stream.signals if np.isfinite(head[:, s.index : s.index + 3]).any()}
@@ -56,8 +56,18 @@ def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
 class MergedRecording:
     def __init__(self, path: Path, streams: list[Stream], settings: SourceSettings, remarks: list[str]) -> None:
         self.path, self._settings, self._remarks = path, settings, list(remarks)
-        self.streams = self._with_accelerometers(streams)
-        self._bases, lengths_s = zip(*(_survey(stream, settings.rate_hz) for stream in self.streams), strict=True)
+        self._check_sensors(streams)
+        surveys = []
+        for stream in streams:
+            try:
+                surveys.append((stream, *_survey(stream, settings.rate_hz if stream.is_inertial else None)))
+            except InputError as error:
+                if stream.is_inertial:
+                    raise
+                self._remarks.append(f"{stream.name} is left out: {error.cause}.")
+        self.streams: tuple[Stream, ...]
+        self._bases: tuple[Timebase, ...]
+        self.streams, self._bases, lengths_s = zip(*surveys, strict=True)
         homes = {
             signal.sensor: (stream, base)
             for quantity in ("acc", "gyr")
@@ -66,8 +76,7 @@ class MergedRecording:
             if signal.quantity == quantity
         }
         self.sensors = tuple(homes)
-        files = [stream.file for stream, _ in homes.values()]
-        aliases = [str(file.relative_to(path)) if file != path else path.name for file in files]
+        aliases = [stream.name for stream, _ in homes.values()]
         self.segments = assign(self.sensors, settings.map, path, aliases)
         for text in settings.sensors:
             if not any(text.casefold() in name.casefold() for name in (*self.sensors, *aliases)):
@@ -83,13 +92,14 @@ class MergedRecording:
         self.start_s: float | None = None  # of the first sample on the input's own clock, if it has stamps
         self._offsets_s = self._offsets(lengths_s)
         self.duration_s = max(map(sum, zip(self._offsets_s, lengths_s, strict=True)))
-        with closing(self.stretches()) as stretches:  # type: ignore[type-var]
+        with closing(self.stretches()) as stretches:
             for record in stretches:
                 if isinstance(record, ImuBlock) and record.end >= PREVIEW_S * self.rate_hz:
                     break
 
-    def _with_accelerometers(self, streams: list[Stream]) -> list[Stream]:
+    def _check_sensors(self, streams: list[Stream]) -> None:
         signals = [(signal.sensor, signal.quantity) for stream in streams for signal in stream.signals]
+        check_count(len({sensor for sensor, _ in signals}), self.path)
         for sensor, quantity in signals:
             if signals.count((sensor, quantity)) > 1:
                 remedy = "Keep the files of one recording in a folder of their own."
@@ -97,7 +107,6 @@ class MergedRecording:
             if (sensor, "acc") not in signals:
                 remedy = "Export the acceleration too; if it is in a file of its own, name the folder that has both."
                 raise InputError(f"sensor {sensor} has no accelerometer data", remedy, file=self.path)
-        return streams
 
     def _common_rate(self, rates_hz: list[float]) -> float:
         """The fastest sensors set the rate, unless another is asked for."""
@@ -138,11 +147,8 @@ class MergedRecording:
             for tick, offset, base in zip(ticks_s, offsets_s, self._bases, strict=True)
         ]
 
-    def aligner(self) -> Aligner:
-        return Aligner(self.details, self.rate_hz, self._settings.max_gap_s)
-
-    def stretches(self, aligner: Aligner | None = None, tap: Tap | None = None) -> Iterator[ImuBlock | Notice]:
-        aligner = aligner or self.aligner()
+    def stretches(self, tap: Tap | None = None) -> Generator[ImuBlock | Notice, None, None]:
+        aligner = Aligner(self.details, self.rate_hz, self._settings.max_gap_s)
         timelines = [Timeline(stream, base) for stream, base in zip(self.streams, self._bases, strict=True)]
         readers = dict(enumerate(map(iter, timelines)))
         read_s = [-math.inf] * len(timelines)
@@ -191,7 +197,7 @@ class MergedRecording:
                         scaled = np.multiply(rows[:, signal.index : signal.index + 3], signal.scale, order="C")
                     values[signal.quantity] = scaled
                     if tap:
-                        tap(signal, times_s, scaled)
+                        tap(signal, scaled)
             aligner.push(self.sensors.index(sensor), times_s, **values)
 
     def _findings(self, timelines: list[Timeline]) -> Iterator[tuple[str, str]]:
@@ -199,10 +205,9 @@ class MergedRecording:
             yield f"driver/input/{number}", text
         for number, timeline in enumerate(timelines):
             stream = timeline.stream
-            name = stream.file.name if stream.file == self.path else str(stream.file.relative_to(self.path))
             remarks = timeline.remarks() | {f"file{i}": text for i, text in enumerate(stream.remarks())}
             for subject, text in remarks.items():
-                yield f"driver/input{number}/{subject}", f"{name}: {text}."
+                yield f"driver/input{number}/{subject}", f"{stream.name}: {text}."
 
     def blocks(self, block_s: float) -> Iterator[ImuBlock | Notice]:
         return in_blocks(self.stretches(), max(1, round(block_s * self.rate_hz)))

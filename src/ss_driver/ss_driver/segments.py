@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from os.path import commonprefix
 from pathlib import Path
 
 from ss_core.body import SEGMENTS
@@ -49,12 +50,23 @@ def matching(text: str, names: Sequence[str], aliases: Sequence[str] = ()) -> li
     )
 
 
+def check_count(count: int, file: Path | None) -> None:
+    if count > MAX_SENSORS:
+        raise InputError(f"it has {count} sensors", f"The limit is {MAX_SENSORS} an athlete.", file=file)
+
+
 def assign(
-    names: Sequence[str], mapping: Mapping[str, str], file: Path | None = None, aliases: Sequence[str] = ()
+    names: Sequence[str],
+    mapping: Mapping[str, str],
+    file: Path | None = None,
+    aliases: Sequence[str] = (),
+    stated: Sequence[str] = (),
 ) -> tuple[str, ...]:
-    """Each sensor's segment; '' where nothing states it. `aliases` are the names of the sensors' files."""
-    if len(names) > MAX_SENSORS:
-        raise InputError(f"it has {len(names)} sensors", f"The limit is {MAX_SENSORS} an athlete.", file=file)
+    """Each sensor's segment; '' where nothing states it.
+
+    `aliases` are the names of the sensors' files, and `stated` the segments that the input itself gives.
+    """
+    check_count(len(names), file)
     mapped: dict[int, str] = {}
     for text, target in mapping.items():
         place = f"--map {text}={target}"
@@ -69,9 +81,7 @@ def assign(
         if mapped.setdefault(found[0], segment) != segment:
             cause = f"sensor {names[found[0]]} is mapped twice, to {mapped[found[0]]} and to {segment}"
             raise InputError(cause, "Keep one of the two.", file=file, place=place)
-    stated = [segment_of(name) or segment_of(aliases[i] if aliases else "") for i, name in enumerate(names)]
-    # A file name that many sensors share, such as trunk_study_01, says nothing about any of them.
-    stated = [s if segment_of(name) or stated.count(s) == 1 else "" for name, s in zip(names, stated, strict=True)]
+    stated = stated or _named(names, aliases or names)
     segments = [mapped.get(i, "" if s in mapped.values() else s) for i, s in enumerate(stated)]
     for segment in SEGMENTS:
         if segments.count(segment) > 1:
@@ -79,3 +89,13 @@ def assign(
             remedy = "Give each segment one sensor, with --map TEXT=SEGMENT."
             raise InputError(f"{segment} is mapped twice: to {both}", remedy, file=file)
     return tuple(segments)
+
+
+def _named(names: Sequence[str], aliases: Sequence[str]) -> list[str]:
+    """Words that all sensors share, as in ankle_study_Left Foot, are about the trial and may be left aside."""
+    lead = re.sub(r"[^\W_]*$", "", commonprefix(list(names))) if len(names) > 1 else ""
+    segments = [
+        segment_of(name.removeprefix(lead)) or segment_of(name) or (segment_of(alias) * (aliases.count(alias) == 1))
+        for name, alias in zip(names, aliases, strict=True)
+    ]
+    return [""] * len(names) if segment_of(lead) and set(segments) == {segment_of(lead)} else segments

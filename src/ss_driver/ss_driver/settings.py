@@ -27,18 +27,18 @@ class Columns(Settings):
     time: ColumnName | None = None
     counter: ColumnName | None = None
     sensors: dict[str, SensorColumns] = Field({}, max_length=MAX_SENSORS)  # "*": named after each file
-    ignore: list[ColumnName] = []
+    ignore: list[ColumnName] = Field([])
 
 
 class SourceSettings(Fitting):
     """Its units, axes and ranges hold for all sensors; `sensors` changes them for those with TEXT in their name."""
 
     path: SettingsPath | None = None
-    map: dict[str, str] = {}
+    map: dict[str, str] = Field({})
     rate_hz: float | None = Field(None, ge=5, le=5000)
     max_gap_s: float = Field(MAX_GAP_S, ge=0, le=2)
     columns: Columns = Columns()
-    sensors: dict[str, Fitting] = {}
+    sensors: dict[str, Fitting] = Field({})
     devices: list[DeviceSettings] = Field([], max_length=MAX_SENSORS)
     simulate: SimulatorSettings | None = None
 

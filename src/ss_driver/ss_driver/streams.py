@@ -1,6 +1,6 @@
 """A stream: rows that share one column of times, from a table or from a bag's topic."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,21 +23,29 @@ class Signal:
     quantity: str  # acc, gyr, mag
     index: int  # of the x column; y and z follow
     scale: float  # to SI
+    unit: str
 
 
 @dataclass
 class Stream:
     file: Path
+    name: str  # in messages: the file within its folder, or the topic
     format: str
     signals: list[Signal]
-    chunks: Callable[[], Iterator[Array]]  # each call starts at the first row; signals fill the last columns
-    rows: Callable[[int], float]  # estimates all rows from those of the first chunk, just read
+    chunks: Callable[
+        [], Generator[Array, None, None]
+    ]  # each call starts at the first row; signals fill the last columns
     times: list[TimeColumn] = field(default_factory=list)  # the best first
     counter: TimeColumn | None = None
     counter_first: bool = False  # the counter is shared by all sensors of the system
     rate_hz: float | None = None  # as stated
     synchronised: bool = True  # False where the file says that its clock is its own
+    rows: int | None = None  # where known beforehand
+    share_read: Callable[[], float] = float  # otherwise, by the latest chunk
     remarks: Callable[[], list[str]] = list  # warnings, up to the latest row read
+
+    def has(self, sensor: str) -> bool:
+        return any(signal.sensor == sensor for signal in self.signals)
 
     @property
     def is_inertial(self) -> bool:

@@ -69,7 +69,8 @@ def _named_apart(streams: list[Stream], folder: Path) -> list[Stream]:
     keys = [(signal.sensor, signal.quantity) for stream in streams for signal in stream.signals]
     doubled = {sensor for sensor, quantity in keys if keys.count((sensor, quantity)) > 1}
     for stream in streams:
-        inner = stream.file.relative_to(folder).parent
+        stream.name = str(stream.file.relative_to(folder))
+        inner = Path(stream.name).parent
         place = str(inner) if inner.name else stem_of(stream.file)
         stream.signals = [
             replace(signal, sensor=place if signal.sensor in place else f"{place} {signal.sensor}")

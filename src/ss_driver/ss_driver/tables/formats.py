@@ -37,7 +37,8 @@ FORMATS = (
         counter_first=True,
     ),
     Format("Shimmer", r"_Timestamp\w*_(UN)?CAL"),
-    Format("APDM", r"^\W*Format=7|/Acceleration/X", SI),
+    Format("APDM", r"^\W*Format=7", SI, clocks={"Time": (1e-6, None)}),
+    Format("APDM", r"/Acceleration/X", SI),
     Format(
         "MbientLab",
         r"epoch? \(ms\)",

@@ -64,7 +64,7 @@ def read_table(path: Path, settings: SourceSettings) -> Stream:
             raise InputError(cause, remedy, file=path, place=f"column '{names[indices[0]]}'")
         if not (given or unit) and quantity != "mag":
             unstated.add(SI[quantity])
-        signals.append(Signal(sensor, quantity, len(columns), factor or 1.0))
+        signals.append(Signal(sensor, quantity, len(columns), factor or 1.0, given or unit or SI[quantity]))
         columns += indices
     if unstated:
         remarks.append(f"no units are stated, so {' and '.join(sorted(unstated))} are taken; source.units sets others")
@@ -77,16 +77,17 @@ def read_table(path: Path, settings: SourceSettings) -> Stream:
 
     return Stream(
         path,
+        path.name,
         known.name,
         signals,
         lambda: table.chunks(columns),
-        lambda rows: rows / max(table.file.share_read, 1e-9),
         times[: len(clocks)],
         times[-1] if counter else None,
         known.counter_first and settings.columns.time is None,
         float(stated[1].replace(",", ".")) or None if stated else None,
         not re.search(r"SyncStatus\W+(Un|Not)", table.preamble, re.IGNORECASE),
-        all_remarks,
+        share_read=lambda: table.file.share_read,
+        remarks=all_remarks,
     )
 
 

@@ -1,0 +1,115 @@
+"""Whether a sensor's gyroscope, accelerometer and magnetometer agree on their axes.
+
+Carried along by the gyroscope, the magnetic field stands still, and the acceleration adds up to a steady velocity.
+Each signed order of the axes is tried on the first seconds of movement; one that fits far better shows a fault.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import permutations, product
+from typing import Any
+
+import numpy as np
+
+from ss_core.kernels import compiled, multiply, rotate
+from ss_core.records.blocks import ImuBlock, join
+
+WINDOW_S = 2.0  # two strides; short enough that the gyroscope's bias does not count
+RATE_HZ = 50.0
+MOVING = 0.5  # rad/s, as a window's root mean square
+WINDOWS = (3, 12)  # the fewest to judge by, and the most that are taken
+PATIENCE_S = 600.0  # a sensor that has not moved by then is not checked
+BETTER = 0.3  # another order must leave less than this share of the misfit
+
+_ORDERS = np.array(
+    [
+        np.eye(3)[list(order)] * np.array(signs)[:, None]
+        for order in permutations(range(3))
+        for signs in product((1, -1), repeat=3)
+    ]
+)
+
+
+@compiled
+def _misfit(gyr: Any, vector: Any, step_s: float, integrate: bool) -> float:
+    """The scatter of the vector in a fixed frame; with `integrate`, of its integral about a straight line."""
+    n = len(gyr)
+    q = (1.0, 0.0, 0.0, 0.0)
+    fixed = np.empty((n, 3))
+    for i in range(n):
+        x, y, z = gyr[i, 0] * step_s / 4, gyr[i, 1] * step_s / 4, gyr[i, 2] * step_s / 4
+        size = 1 / math.sqrt(1 + x * x + y * y + z * z)
+        half_step = (size, x * size, y * size, z * size)
+        q = multiply(q, half_step)
+        fixed[i, 0], fixed[i, 1], fixed[i, 2] = rotate(q, (vector[i, 0], vector[i, 1], vector[i, 2]))
+        q = multiply(q, half_step)
+    scatter = 0.0
+    for axis in range(3):
+        mean = total = squares = level = 0.0
+        for i in range(n):
+            mean += fixed[i, axis] / n
+        for i in range(n):
+            level = fixed[i, axis] - mean + (level if integrate else 0.0)
+            total, squares = total + level, squares + level * level
+        scatter += squares - total * total / n
+    return scatter
+
+
+class Agreement:
+    def __init__(self, count: int, rate_hz: float) -> None:
+        self._factor = max(1, round(rate_hz / RATE_HZ))
+        self._size = self._factor * math.ceil(WINDOW_S * rate_hz / self._factor)
+        self._step_s = self._factor / rate_hz
+        self._patience = PATIENCE_S * rate_hz
+        self._held: list[ImuBlock] = []
+        self._windows = np.zeros((count, 2), int)  # of gyroscope and of magnetometer
+        self._misfits = np.zeros((count, 2, len(_ORDERS)))
+        self._done = False
+
+    def push(self, block: ImuBlock) -> None:
+        if self._done:
+            return
+        self._held.append(block)
+        if block.end - self._held[0].first < self._size:
+            return
+        whole = join(self._held)
+        end = len(whole) - len(whole) % self._size
+        self._held = [whole.part(end, len(whole))]
+        for start in range(0, end, self._size):
+            self._weigh(whole.part(start, start + self._size))
+        self._done = block.end > self._patience or self._windows[:, 0].min() >= WINDOWS[1]
+
+    def _weigh(self, window: ImuBlock) -> None:
+        count = len(window.sensors)
+        acc, gyr, mag = (
+            rows.reshape(-1, self._factor, count, 3).mean(axis=1) for rows in (window.acc, window.gyr, window.mag)
+        )
+        moving = (gyr**2).sum(axis=2).mean(axis=0) > MOVING**2
+        for s in np.flatnonzero(moving & ~window.flags.any(axis=0) & (self._windows[:, 0] < WINDOWS[1])):
+            own_acc, own_gyr = acc[:, s].copy(), gyr[:, s].copy()
+            fits = [[_misfit(turned, own_acc, self._step_s, True) for turned in own_gyr @ _ORDERS.swapaxes(1, 2)]]
+            if len(mag) and np.isfinite(mag[:, s]).all():
+                fits += [
+                    [_misfit(own_gyr, turned, self._step_s, False) for turned in mag[:, s] @ _ORDERS.swapaxes(1, 2)]
+                ]
+            for kind, misfits in enumerate(np.array(fits)):
+                if misfits.min() > 0:  # each window has the same say, however violent it is
+                    self._misfits[s, kind] += np.log(misfits / misfits[0])
+                    self._windows[s, kind] += 1
+
+    def findings(self, index: int) -> Iterator[str]:
+        for windows, misfits, (quantity, cause) in zip(
+            self._windows[index], self._misfits[index], _FAULTS, strict=True
+        ):
+            if windows >= WINDOWS[0] and misfits.min() / windows < math.log(BETTER):
+                # Of orders that fit alike, as a field and its opposite do, the one with fewer minus signs.
+                order = max(_ORDERS[misfits <= misfits.min() + 1e-6], key=np.sum)
+                axes = ",".join("-" * int(row.sum() < 0) + "xyz"[np.abs(row).argmax()] for row in order)
+                yield f"{cause}; source.axes.{quantity}: '{axes}' would fit better"
+                return
+
+
+_FAULTS = (
+    ("gyr", "the gyroscope disagrees with the accelerometer: their axes differ or are left-handed"),
+    ("mag", "the magnetometer disagrees with the gyroscope: their axes differ, or the field is disturbed"),
+)
