@@ -13,11 +13,11 @@ MIN_SWING_DEG = (15.0, 25.0, 14.0)  # of each timer, forward and back: a quarter
 MIN_SWING_DEG_S = 10.0  # a slower rise is a change of posture
 LAST_STEP_S = 0.5  # a swing that is not undone is over this long after its peak
 # Where each timer's contact is sought, from the top of its swing. The thigh is there early, and in walking stays.
-SEARCH_S = ((-0.02, 0.13), (-0.02, 0.13), (0.06, 0.4))
-THIGH_TOP_SHARE = 0.1  # the thigh's top begins this share of the swing below its peak
+SEARCH_S = ((-0.02, 0.13), (-0.02, 0.13), (0.1, 0.4))
+THIGH_TOP_SHARE = 0.15  # the thigh's top begins this share of the swing below its peak
 STANCE_SHARE = 0.6  # with this share of the swing undone, the foot has landed
 CUT_SHORT_S = 0.15  # where the data stop, a search needs this much after the peak
-JOLT_S = (0.04, 0.04, 0.06)  # the force is averaged this long before and after a candidate; thighs wobble more
+JOLT_S = (0.04, 0.04, 0.02)  # the force is averaged this long before and after a candidate
 
 _STATE = np.dtype(
     [

@@ -14,7 +14,8 @@ DURATION_S = (0.25, 2.5)  # from the stutter before a cut to beyond a stroll
 BEFORE_CONTACT_S = 0.03  # the contact's own uncertainty
 IMPACT_S = 0.28  # Ahmadi's window for the peak after a contact …
 IMPACT_SHARE = 0.35  # … but never so much of the stride that the other foot's landing counts
-MAX_LEG_CORRELATION = 0.6  # legs that move more alike than this hop or squat
+MAX_LEG_CORRELATION = 0.85  # legs that move more alike than this hop or squat
+BACKWARD_LOOP = -0.2  # area of the knee's loop against the leg's pitch, over that of its bounding box; a pivot gives 0
 
 # In the order of strides.csv
 MEASURES = (
@@ -111,4 +112,5 @@ def _describe(rows: Array, side: int, curves: Array, extremes: Array) -> bool:
         own, other, own2, other2, both = own + a, other + b, own2 + a * a, other2 + b * b, both + a * b
     m = n - 1
     correlation = (m * both - own * other) / math.sqrt((m * own2 - own**2) * (m * other2 - other**2))
-    return not (loop < 0 or correlation > MAX_LEG_CORRELATION)  # what is unknown does not speak against it
+    loop /= (extremes[1, KNEE] - extremes[0, KNEE]) * (extremes[1, PITCH] - extremes[0, PITCH])
+    return not (loop < BACKWARD_LOOP or correlation > MAX_LEG_CORRELATION)  # what is unknown does not speak against it

@@ -35,6 +35,7 @@ class GaitStage(Stage):
         self._labels = Labels()
         self._history: History | None = None
         self._contacts: list[int | None] = [None, None]  # the last of each side
+        self._steps = [0, 0]  # the other side's contacts since then
         self._waiting: deque[Stride] = deque()  # for their labels
         self._last: dict[str, Stride] = {}
 
@@ -60,7 +61,9 @@ class GaitStage(Stage):
         assert self._history
         for side, sample, since in contacts:
             start, self._contacts[side] = self._contacts[side], sample
-            if start is None or start < since:
+            steps, self._steps[side] = self._steps[side], 0
+            self._steps[1 - side] += 1
+            if start is None or start < since or steps > 1:  # two steps of the other leg: this one's was missed
                 continue
             if stride := measure(self._history, side, start, sample, self._contacts[1 - side]):
                 self._waiting.append(stride)

@@ -46,7 +46,7 @@ class Axis:
 
     def ticks(self, low: float, high: float, most: float) -> list[tuple[float, str]]:
         if self.names:
-            every = math.ceil(len(self.names) / (2 * most))
+            every = max(math.ceil(len(self.names) / (2 * most)), 1)
             names = (name if len(name) <= MAX_NAME else name[: MAX_NAME - 1] + "…" for name in self.names)
             return list(enumerate(names))[::every]
         least = max((high - low) / self.per_unit / most, self.whole)

@@ -1,0 +1,160 @@
+"""Stride timing on real and virtual IMUs, and how norms behave on made-up people.
+
+SHORTS_DATA=FOLDER python benchmarks/gait.py [walk] [accad] [norms]
+"""
+
+import re
+import sys
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+
+import refdata
+from refdata.strides import PERCENT, knee_strides, planted_deg, true_body, variation_deg
+from ss_bringup.pipeline import chain
+from ss_calib.offline import calibrate_offline
+from ss_calib.stage import CalibrationStage
+from ss_core.body import SIDES
+from ss_core.config import Athlete
+from ss_core.records.base import Array, Record
+from ss_core.records.blocks import OrientationBlock
+from ss_core.records.gait import Stride
+from ss_driver.simulator.motion import spans_of
+from ss_fusion.stage import FusionStage
+from ss_gait.curves import Curves, Key
+from ss_gait.norms import Norms
+from ss_gait.settings import GaitSettings
+from ss_gait.stage import GaitStage
+from ss_har.stage import ActivityStage
+
+WEAR = {
+    "tights": refdata.TIGHTS,
+    "shorts": refdata.SHORTS,
+    "shin guards": ("shank_l", "shank_r"),
+    "thighs": ("thigh_l", "thigh_r"),
+    "feet": ("foot_l", "foot_r"),
+}
+MATCH_S = 0.2  # a contact further than this from the reference is another one
+CLIP_START_S, CLIP_END_S = 0.35, 0.2  # nearer to a clip's ends, a contact's swing or landing is cut off
+FORWARD = r"(walk|run)(_turn_\w+|_to_(stand|walk|run))?"
+KEY = Key("run", "knee", "l")
+Span = tuple[str, float, float]
+
+
+def strides_of(records: Iterable[Record]) -> list[Span]:
+    out = chain([GaitStage(Athlete())], records)
+    return [(stride.side, stride.start_s, stride.end_s) for stride in out if isinstance(stride, Stride)]
+
+
+def lag_s(span: Span, others: list[Span]) -> Array | None:
+    """How much later both contacts are in the same stride among the others, if it is there."""
+    lags = (np.subtract(other[1:], span[1:]) for other in others if other[0] == span[0])
+    return next((lag for lag in lags if np.abs(lag).max() < MATCH_S), None)
+
+
+def score(lags: list[Array | None]) -> str:
+    found = np.array([lag for lag in lags if lag is not None])
+    if not len(found):
+        return f"  0 of {len(lags)} found"
+    near = (np.abs(found - np.median(found)) <= 0.0501).all(axis=1).sum()
+    return f"{len(found):3} of {len(lags):3} found, {near:3} within 50 ms of a lag of {1000 * np.median(found):.0f} ms"
+
+
+def walk() -> None:
+    print("walk_vicon: real IMUs through every stage, against the heel markers")
+    data = refdata.data_folder()
+    strikes = refdata.walk_vicon_strikes(data)
+    reference = [(side, *pair) for side in SIDES for pair in pairwise(t for t, own in strikes if own == side)]
+    for wear, segments in WEAR.items():
+        for causal in (False, True):
+            athlete = Athlete()
+            fused = FusionStage(athlete).push(refdata.walk_vicon(data).only(*segments).block())[0]
+            assert isinstance(fused, OrientationBlock)
+            bodies = (
+                chain([CalibrationStage(athlete)], [fused]) if causal else calibrate_offline(athlete, [fused].__iter__)
+            )
+            found = strides_of(chain([ActivityStage(athlete)], bodies))
+            contacts = {(side, time_s, time_s) for side, *times_s in found for time_s in times_s}
+            print(f"  {wear}, {'causal' if causal else 'calibrated first'}: {len(found)} strides reported")
+            print(f"    {'contacts':18}{score([lag_s((side, t, t), list(contacts)) for t, side in strikes])}")
+            print(f"    {'strides':18}{score([lag_s(span, found) for span in reference])}")
+
+
+def accad() -> None:
+    print("accad_mocap: virtual IMUs with true orientations, against the heel and toe markers")
+    clips = [clip for clip in refdata.accad_mocap(refdata.data_folder()) if re.fullmatch(FORWARD, clip.label)]
+    for impacts in (1, 0):
+        rng = np.random.default_rng(0)
+        trials = [refdata.virtual_imus(c, refdata.FEET, rng=rng, noise=1, wobble=1, impacts=impacts) for c in clips]
+        for wear, segments in WEAR.items():
+            lags: dict[str, list[Array | None]] = {"walking": [], "running": [], "braking, cutting": []}
+            reported = wrong = 0
+            for trial in (whole.only(*segments) for whole in trials):
+                found, reference = virtual_strides(trial)
+                reported, wrong = reported + len(found), wrong + sum(lag_s(s, reference) is None for s in found)
+                for span in reference:
+                    if span[1] > CLIP_START_S and span[2] < trial.duration_s - CLIP_END_S:
+                        lags[kind_of(span, trial)].append(lag_s(span, found))
+            print(f"  {wear}, {'with' if impacts else 'no'} impacts: {wrong} of {reported} reported strides are false")
+            for kind, values in lags.items():
+                print(f"    {kind:18}{score(values)}")
+
+
+def virtual_strides(trial: refdata.Trial) -> tuple[list[Span], list[Span]]:
+    """The strides found, and the true ones."""
+    assert trial.motion is not None and trial.angles is not None and trial.q_segment_sensor is not None
+    body = true_body(trial.block(), trial.motion.q_world_segment, trial.angles, trial.q_segment_sensor)
+    return strides_of([body]), [
+        (side, start[0] / trial.rate_hz, end[0] / trial.rate_hz)
+        for side, contact in zip(SIDES, trial.motion.contacts.T, strict=True)
+        for start, end in pairwise(spans_of(contact))
+        if start[0] > 0
+    ]
+
+
+def kind_of(span: Span, trial: refdata.Trial) -> str:
+    assert trial.motion is not None
+    rows = slice(round(span[1] * trial.rate_hz), round(span[2] * trial.rate_hz))
+    speed = np.linalg.norm(np.diff(trial.motion.origins[rows, 0, :2], axis=0), axis=1) * trial.rate_hz
+    if trial.motion.contacts[rows].any(axis=1).all() and trial.label.startswith("walk"):
+        return "walking"
+    return "running" if speed.min() > 2 and speed[-1] > 0.8 * speed[0] else "braking, cutting"
+
+
+def norms(repeats: int = 400) -> None:
+    print(f"Made-up knees, {repeats} repeats; 5° planted in a phase of 15 % at a random place")
+    rng = np.random.default_rng(0)
+
+    def session(sd_deg: float, extra_deg: Array | float = 0.0) -> Curves:
+        return [(KEY, curve) for curve in knee_strides(rng, variation_deg(rng, sd_deg) + extra_deg)]
+
+    for case, sd_deg, size, newcomers, one_athlete in (
+        ("12 people against 12, 2° apart", 2.0, 12, 12, False),
+        ("12 people against 12, 4° apart", 4.0, 12, 12, False),
+        ("a person against 12, 1° apart", 1.0, 12, 1, False),
+        ("a person against 12, 4° apart", 4.0, 12, 1, False),
+        ("a session against 6 own, 1° apart", 1.0, 6, 1, True),
+        ("a session against 1 own, 0° apart", 0.0, 1, 1, True),
+        ("a session against 1 own, 1° apart", 1.0, 1, 1, True),
+    ):
+        counts = np.zeros((2, 3))
+        for _ in range(repeats):
+            start = rng.uniform(5, 80)
+            planted = planted_deg(start, start + 15)
+            norm = Norms.build([("" if one_athlete else str(i), session(sd_deg)) for i in range(size)])
+            like, changed = (
+                Norms.build([(str(i), session(sd_deg, extra)) for i in range(newcomers)]) for extra in (0.0, planted)
+            )
+            for row, settings in zip(counts, (GaitSettings(test="spm"), GaitSettings(test="bands")), strict=True):
+                differs = norm.compare(changed, settings)[KEY].differs
+                elsewhere = differs[np.abs(PERCENT - start - 7.5) > 15].any()
+                row += norm.compare(like, settings)[KEY].differs.any(), differs[planted == 5].any(), elsewhere
+        for test, (false, found, elsewhere) in zip(("spm", "bands"), counts / repeats, strict=True):
+            print(f"  {case:36}{test:6} false alarms {false:6.1%}, found {found:4.0%}, also elsewhere {elsewhere:4.0%}")
+
+
+if __name__ == "__main__":
+    for part in (walk, accad, norms):
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
