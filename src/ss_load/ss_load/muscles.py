@@ -68,9 +68,9 @@ def _polynomial(powers: Any, coefficients: Array, x: Array, along: Array, table:
     for term in range(len(powers)):
         value, slope = 1.0, 0.0
         for axis in range(4):
-            power = np.uint64(powers[term, axis])
-            slope = slope * table[power, axis, 0] + value * table[power, axis, 1]
-            value *= table[power, axis, 0]
+            row = np.uint64(powers[term, axis])  # unsigned, which spares the test for an index from the end
+            slope = slope * table[row, axis, 0] + value * table[row, axis, 1]
+            value *= table[row, axis, 0]
         a, b, c = coefficients[term, 0], coefficients[term, 1], coefficients[term, 2]
         bf, sm, st = bf + a * value, sm + b * value, st + c * value
         bf_slope, sm_slope, st_slope = bf_slope + a * slope, sm_slope + b * slope, st_slope + c * slope

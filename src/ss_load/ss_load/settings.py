@@ -11,9 +11,9 @@ class TurnSettings(Settings):
     # Khan's filters run backwards in time, so they only add to the results once a session has ended.
     method: Literal["heading", "khan"] = "heading"
     # The pelvis swings up to 25° within a running stride; the smallest cut that drills use is 45°.
-    min_angle_deg: float = Field(30.0, ge=15, le=180)
+    min_angle_deg: float = Field(default=30.0, ge=15, le=180)
     # A slower change of heading is a curved path: 20°/s is a circle of 4 m radius at walking pace.
-    min_rate_deg_s: float = Field(20.0, ge=5, le=360)
+    min_rate_deg_s: float = Field(default=20.0, ge=5, le=360)
 
 
 class LoadSettings(Settings):

@@ -1,45 +1,126 @@
 """The load stage."""
 
+import math
+from collections import deque
 from collections.abc import Iterable
 
+import numpy as np
+
+from ss_core.body import ANGLES, GRAVITY, JOINTS, SEGMENTS
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity, Event
-from ss_core.records.base import Record
-from ss_core.records.blocks import BodyBlock
+from ss_core.records.base import Array, Record
+from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.records.gait import Stride
 from ss_core.records.load import STEPS_PER_S, Load, LoadSummary, Peak, Position
+from ss_core.records.notice import Notice
 from ss_core.stage import Stage
+from ss_load.gnss.files import read_fixes
+from ss_load.ledger import Ledger
 from ss_load.muscles import MuscleSeries
+from ss_load.peaks import EVENT_ACTIVITIES, MEMORY_S, PeakFinder, window_s
 from ss_load.settings import LoadSettings
-from ss_load.steps import Steps
+from ss_load.steps import MOTION, Steps
 from ss_load.totals import Totals
+from ss_load.turns import TurnFinder
+
+MAX_WAITING = 10_000  # labels or spans kept while the body's topic is silent: over half an hour of them
 
 
 class LoadStage(Stage):
+    """Loads and turns follow the body at once. Labels, strides and events wait until the body has passed them."""
+
     INPUTS = (BodyBlock, Activity, Event, Stride)
-    OUTPUTS = (Load, Event, Peak, LoadSummary, Position)
-    RESUMES = (Load,)
+    OUTPUTS = (Load, Event, Peak, LoadSummary, Position)  # positions come from `edges.GnssEdge`
+    RESUMES = (Load, LoadSummary)
 
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)
         settings = athlete.settings("load", LoadSettings)
+        if settings.gnss:
+            read_fixes(settings.gnss, settings.gnss_topic)  # a bad file should stop the run now, not at its end
         self._muscles = MuscleSeries(athlete)
         self._steps = Steps(settings.strain_thresholds_pct)
         self._totals = Totals()
+        self._turns = TurnFinder(settings.turns)
+        self._peaks = PeakFinder()
+        self._ledger = Ledger(settings)
+        self._labels: deque[Activity] = deque(maxlen=MAX_WAITING)
+        self._spans: deque[Stride | Event] = deque(maxlen=MAX_WAITING)
         self._next_step, self._end_s = 0, 0.0
 
     def push(self, record: Record) -> Iterable[Record]:
-        if not isinstance(record, BodyBlock):
-            return ()
-        first_step, rows = self._steps.push(record, self._muscles.rows(record))
-        self._next_step, self._end_s = first_step + len(rows), record.imu.end / record.imu.rate_hz
-        return self._totals.records(first_step, rows) if len(rows) else ()
+        out: list[Record] = []
+        if isinstance(record, BodyBlock):
+            out = self._follow(record)
+        elif isinstance(record, Activity):
+            self._labels.append(record)
+        elif isinstance(record, Stride) or (isinstance(record, Event) and record.kind in EVENT_ACTIVITIES):
+            self._spans.append(record)
+        return out + self._catch_up(self._next_step / STEPS_PER_S)
 
     def finish(self) -> Iterable[Record]:
+        if not self._end_s:
+            return []
+        out: list[Record] = []
         if self._end_s > self._next_step / STEPS_PER_S + 1e-9:
-            return self._totals.records(self._next_step, self._steps.open_row[None], self._end_s)
-        return ()
+            out = self._close_steps(self._next_step, self._steps.open_row[None], self._end_s)
+        turns = self._turns.finish()
+        self._ledger.add_turns(self._end_s, turns)
+        out += [*turns, *self._catch_up(math.inf)]
+        sprints = self._peaks.end_sprint()
+        self._ledger.add_sprints(sprints)
+        out += [*sprints, *self._ledger.summaries(self._end_s), self._ledger.summary(self._end_s)]
+        if count := self._turns.interrupted:
+            out.append(Notice("load/turns", "warn", f"Turns left out because a gap hid part of them: {count}."))
+        return out
 
     def resume(self, record: Record) -> None:
         if isinstance(record, Load):
             self._totals.resume(record)
+        elif isinstance(record, LoadSummary):
+            self._ledger.resume(record)
+
+    @classmethod
+    def warm_up(cls, athlete: Athlete) -> None:
+        count, names = 20, ("pelvis",)
+        acc, flags = np.full((count, 1, 3), GRAVITY), np.zeros((count, 1), np.uint8)
+        imu = ImuBlock(0, 100.0, 0, names, names, acc, np.zeros_like(acc), acc[:0], flags)
+        shapes = (4,), (len(SEGMENTS), 4), (len(ANGLES),), (len(ANGLES),), (len(JOINTS), 3)
+        stage = cls(athlete)
+        stage.push(BodyBlock(imu, *(np.full((count, *shape), 0.5) for shape in shapes)))
+        stage.push(Activity(0.0, 0.1, "sprint", 1.0))
+
+    def _follow(self, body: BodyBlock) -> list[Record]:
+        imu, muscles = body.imu, self._muscles.rows(body)
+        self._peaks.remember(imu.first, imu.rate_hz, muscles, body.angles)
+        first_step, rows = self._steps.push(body, muscles)
+        self._next_step, self._end_s = first_step + len(rows), imu.end / imu.rate_hz
+        overdue = self._ledger.summaries(imu.first / imu.rate_hz - MEMORY_S)  # their labels have stopped coming
+        return [*overdue, *(self._close_steps(first_step, rows) if len(rows) else ())]
+
+    def _close_steps(self, first_step: int, rows: Array, until_s: float = math.inf) -> list[Record]:
+        out: list[Record] = []
+        loads = self._totals.records(first_step, rows, until_s)
+        for step, (load, (_, acc_x, acc_y, count)) in enumerate(
+            zip(loads, rows[:, MOTION].tolist(), strict=True), first_step
+        ):
+            turns = self._turns.push(step, load.heading, acc_x / max(count, 1), acc_y / max(count, 1))
+            self._ledger.add_step(load, turns)
+            out += [load, *turns]
+        return out
+
+    def _catch_up(self, body_s: float) -> list[Record]:
+        out: list[Record] = []
+        while self._labels and self._labels[0].end_s <= body_s:
+            label = self._labels.popleft()
+            sprints = self._peaks.follow(label)
+            self._ledger.add_label(label, sprints)
+            out += [*sprints, *self._ledger.summaries(min(label.end_s, self._end_s))]
+        for _ in range(len(self._spans)):  # strides and events overlap, so the first need not be the first ready
+            span = self._spans.popleft()
+            if window_s(span)[1] <= body_s:
+                out += self._peaks.of_span(span)
+            else:
+                self._spans.append(span)
+        return out

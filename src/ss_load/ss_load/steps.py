@@ -9,7 +9,7 @@ from ss_core.kernels import compiled
 from ss_core.records.base import Array
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.load import STEPS_PER_S
-from ss_load.heading import HEADING_STATE, add_heading
+from ss_load.heading import HEADING_STATE, SEEN, add_heading
 from ss_load.loads import EPSILON, JOINT_STATE, PLAYER_STATE, add_joint_loads, add_player_load, joint_filter
 from ss_load.sensors import HEADING_SEGMENTS, PLAYER_LOAD_SEGMENTS, first_sensor, joint_sensors
 
@@ -77,7 +77,7 @@ class Steps:
         if (sensor := first_sensor(segments, PLAYER_LOAD_SEGMENTS)) != self._player_sensor:
             self._player_sensor, self._player_state[:] = sensor, np.nan
         if (sensor := first_sensor(segments, HEADING_SEGMENTS)) != self._heading_sensor:
-            self._heading_sensor, self._heading_state[0], self._heading_state[-1] = sensor, np.nan, 0
+            self._heading_sensor, self._heading_state[SEEN] = sensor, 0
         self._joint_state[:] = np.nan
 
     def push(self, body: BodyBlock, muscles: Array) -> tuple[int, Array]:
@@ -97,9 +97,8 @@ class Steps:
             where = self._player_sensor, imu.first, rate_hz, slot
             add_player_load(imu.acc, imu.flags, *where, self._player_state, *sums, rows[:, RESULTANT])
         if self._heading_sensor >= 0:
-            signals = imu.acc, imu.gyr, imu.flags
-            state = self._heading_state
-            add_heading(body.q_world_sensor, signals, self._heading_sensor, rate_hz, slot, state, rows[:, MOTION])
+            signals = body.q_world_sensor, imu.acc, imu.gyr, imu.flags
+            add_heading(*signals, self._heading_sensor, rate_hz, slot, self._heading_state, rows[:, MOTION])
         sensors, sections = joint_sensors(imu.segments), joint_filter(rate_hz)
         add_joint_loads(body.joint_omega, imu.flags, sensors, sections, rate_hz, slot, self._joint_state, *sums)
         _add_hamstrings(muscles, self._thresholds_pct, rate_hz, slot, rows[:, HAMSTRINGS], rows[:, ABOVE_S])

@@ -63,7 +63,11 @@ class Totals:
             heading, _, _, count = row[steps.MOTION]
             load = Load(
                 min(index / STEPS_PER_S, until_s),
-                *total[:5],
+                total[0],
+                total[1],
+                total[2],
+                total[3],
+                total[4],
                 total[5:10],
                 total[10:15],
                 total[15:],

@@ -1,0 +1,39 @@
+"""Live GNSS: someone else's NavSatFix topic becomes the athlete's positions."""
+
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import NavSatFix
+
+from ss_core.config import Athlete
+from ss_core.records.base import Record
+from ss_core.ros.edge import Edge
+from ss_core.ros.stage_node import StageNode
+from ss_load.gnss.files import has_fix
+from ss_load.gnss.track import Odometer
+from ss_load.settings import LoadSettings
+
+MAX_SKEW_S = 2.0  # a stamp further from the newest sample is on another clock, so the time of arrival counts
+
+
+class GnssEdge(Edge):
+    node: StageNode
+
+    def __init__(self, node: StageNode, athlete: Athlete) -> None:
+        super().__init__(node, athlete)
+        self._odometer, self._lap = Odometer(), 0
+        settings = athlete.settings("load", LoadSettings)
+        if settings.gnss_topic and not settings.gnss:
+            node.create_subscription(NavSatFix, settings.gnss_topic, self._on_fix, qos_profile_sensor_data)
+
+    def show(self, record: Record, origin_ns: int) -> None:
+        """This edge only listens."""
+
+    def _on_fix(self, fix: NavSatFix) -> None:
+        outlet = self.node.outlets[self.athlete.namespace]
+        if not has_fix(fix) or not outlet.time_s or outlet.finished:
+            return
+        if outlet.lap != self._lap:
+            self._odometer, self._lap = Odometer(), outlet.lap
+        time_s = (fix.header.stamp.sec * 10**9 + fix.header.stamp.nanosec - outlet.origin_ns) / 1e9
+        if abs(time_s - outlet.time_s) > MAX_SKEW_S:
+            time_s = outlet.time_s
+        outlet.publish(self._odometer.push(time_s, fix.latitude, fix.longitude))

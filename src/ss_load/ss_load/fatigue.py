@@ -1,0 +1,34 @@
+"""The trend of the sprints' peak hip angles over a session."""
+
+from collections.abc import Sequence
+
+from ss_core.records.load import Peak
+from ss_load.settings import LoadSettings
+
+CONFIDENCE = 0.95
+MIN_COVERAGE = 0.8  # with more of a sprint missing, its peak is likely to be missing too
+TRENDS = ("peak_hip_angle_deg", "peak_hip_flexion_deg")
+
+
+def counts_in_trend(peak: Peak, settings: LoadSettings) -> bool:
+    long_enough = peak.end_s - peak.start_s >= settings.min_sprint_s - 1e-6
+    return peak.kind == "sprint" and long_enough and peak.measures["coverage"] >= MIN_COVERAGE
+
+
+def trend(sprints: Sequence[Peak], side: str, measure: str, settings: LoadSettings) -> dict[str, float] | None:
+    """A least-squares line through one leg's sprints, with Student's interval of its slope. None for too few."""
+    from scipy import stats
+
+    own = [sprint for sprint in sprints if sprint.side == side]
+    if len(own) < settings.min_sprints:
+        return None
+    line = stats.linregress([(s.start_s + s.end_s) / 120 for s in own], [s.measures[measure] for s in own])
+    margin = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(own) - 2) * line.stderr)
+    slope = float(line.slope)
+    return {
+        "sprints": len(own),
+        "slope_deg_per_min": slope,
+        "low": slope - margin,
+        "high": slope + margin,
+        "intercept_deg": float(line.intercept),
+    }

@@ -1,0 +1,1 @@
+"""GNSS tracks: reading them, putting them on the session's clock, and distance and speed."""

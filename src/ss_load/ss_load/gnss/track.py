@@ -1,0 +1,94 @@
+"""Distance, speed and course along a GNSS track."""
+
+import math
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ss_core.records.base import Array
+from ss_core.records.load import Position
+from ss_load.gnss.files import Fixes
+
+EQUATOR_M, ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999e-3  # WGS 84
+MAX_GAP_S = 2.5  # one lost fix at 1 Hz is bridged; across more, the path is unknown
+MAX_SPEED_MPS = 13.0  # faster than anyone runs: the position has jumped
+MOVING_MPS = 0.3  # anything slower is the wander of a receiver at rest, and adds no distance
+BASELINE_S = 0.5  # velocity is taken over at least this long: shorter amplifies noise, longer cuts corners
+
+
+class Track(NamedTuple):
+    """The columns of track.csv."""
+
+    time_s: Array
+    latitude_deg: Array
+    longitude_deg: Array
+    east_m: Array  # of the first fix
+    north_m: Array
+    speed_mps: Array
+    acceleration_mps2: Array
+    course_deg: Array  # left positive from east, like a turn's angle; NaN at rest
+    distance_m: Array
+    covered_s: Array  # of the time since the fix before
+
+
+def east_north_m(latitude_deg: Any, longitude_deg: Any, origin_deg: tuple[float, float]) -> tuple[Any, Any]:
+    """On the plane that touches the ellipsoid at `origin_deg`: exact to a centimetre across a pitch."""
+    latitude = math.radians(origin_deg[0])
+    flattening = 1 - ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
+    across_m = EQUATOR_M / math.sqrt(flattening)
+    east = np.radians((longitude_deg - origin_deg[1] + 180) % 360 - 180) * across_m * math.cos(latitude)
+    return east, np.radians(latitude_deg - origin_deg[0]) * across_m * (1 - ECCENTRICITY_SQUARED) / flattening
+
+
+def track_of(fixes: Fixes) -> Track:
+    times_s = fixes.times_s
+    east, north = east_north_m(fixes.latitude_deg, fixes.longitude_deg, (fixes.latitude_deg[0], fixes.longitude_deg[0]))
+    step_s = np.diff(times_s)
+    joined = (step_s <= MAX_GAP_S) & (
+        np.hypot(np.diff(east), np.diff(north)) <= MAX_SPEED_MPS * np.maximum(step_s, BASELINE_S)
+    )
+    piece = np.concatenate([[0], np.cumsum(~joined)])
+
+    def slope(values: Array, baseline_s: float) -> Array:
+        """Across at least the neighbouring fixes, and never across a gap."""
+        own = np.arange(len(times_s))
+        before = np.minimum(np.searchsorted(times_s, times_s - baseline_s / 2 - 1e-3), own - 1)
+        after = np.maximum(np.searchsorted(times_s, times_s + baseline_s / 2 + 1e-3) - 1, own + 1)
+        before = np.maximum(before, np.searchsorted(piece, piece))
+        after = np.minimum(after, np.searchsorted(piece, piece, "right") - 1)
+        return (values[after] - values[before]) / np.where(after > before, times_s[after] - times_s[before], np.nan)
+
+    velocity = slope(east, BASELINE_S), slope(north, BASELINE_S)
+    speed = np.where((fixes.speed_mps >= 0) & (fixes.speed_mps <= MAX_SPEED_MPS), fixes.speed_mps, np.hypot(*velocity))
+    speed[speed > MAX_SPEED_MPS] = np.nan
+    mean_speed = (speed[1:] + speed[:-1]) / 2
+    covered_s = np.where(joined & np.isfinite(mean_speed), step_s, 0)
+    travelled = np.where(mean_speed >= MOVING_MPS, mean_speed * covered_s, 0)
+    course = np.where(np.hypot(*velocity) >= MOVING_MPS, np.degrees(np.arctan2(velocity[1], velocity[0])), np.nan)
+    distance_m, acceleration = np.concatenate([[0], np.cumsum(travelled)]), slope(speed, 2 * BASELINE_S)
+    return Track(*fixes[:3], east, north, speed, acceleration, course, distance_m, np.concatenate([[0], covered_s]))
+
+
+class Odometer:
+    """Speed and distance as fixes arrive. It can only look back, so its speed is a quarter of a second late."""
+
+    def __init__(self) -> None:
+        self._recent: deque[Position] = deque()
+        self._distance_m = 0.0
+
+    def push(self, time_s: float, latitude_deg: float, longitude_deg: float) -> Position:
+        recent, speed = self._recent, math.nan
+        if recent and not 0 < time_s - recent[-1].time_s <= MAX_GAP_S:
+            recent.clear()
+        while len(recent) > 1 and time_s - recent[1].time_s >= BASELINE_S - 1e-3:
+            recent.popleft()
+        if recent:
+            moved = east_north_m(latitude_deg, longitude_deg, (recent[0].latitude_deg, recent[0].longitude_deg))
+            speed = math.hypot(*moved) / (time_s - recent[0].time_s)
+            if speed > MAX_SPEED_MPS:
+                speed = math.nan
+            elif speed >= MOVING_MPS:
+                self._distance_m += speed * (time_s - recent[-1].time_s)
+        recent.append(Position(time_s, latitude_deg, longitude_deg, speed, self._distance_m))
+        return recent[-1]
