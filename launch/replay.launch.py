@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from launch.actions import ExecuteProcess, Shutdown
-from ss_driver.settings import SourceSettings
 
 from launch import LaunchDescription
 from ss_bringup.launching import Arguments, describe, session
 from ss_core.config import load_config
 from ss_core.errors import InputError
+from ss_driver.settings import SourceSettings
 
 
 def build(arguments: Arguments) -> list[Any]:

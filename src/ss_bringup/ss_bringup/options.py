@@ -62,6 +62,9 @@ def overrides(**given: Any) -> dict[str, Any]:
     def path(name: str) -> str | None:
         return str(given[name].absolute()) if given.get(name) else None
 
+    def text(name: str) -> str | None:
+        return str(given[name]) if given.get(name) else None
+
     def off(flag: str) -> bool | None:
         return False if given.get(flag) else None
 
@@ -72,7 +75,7 @@ def overrides(**given: Any) -> dict[str, Any]:
         "source": {"path": path("input_path"), "map": _mapping(get("mapping", ())), "rate_hz": get("rate")},
         "fusion": {"filter": get("filter_name"), "use_mag": off("no_mag")},
         "calibration": {"file": path("calibration"), "method": get("calibration_method")},
-        "activity": {"model": path("model")},
+        "activity": {"model": path("model") if get("model") and given["model"].is_file() else text("model")},
         "load": {"gnss": path("gnss")},
         "gait": {"norms": path("norms")},
         "results": {"orientations": "orientations" in get("extras", ()) or None},

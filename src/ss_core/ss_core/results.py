@@ -23,6 +23,7 @@ class Session(Protocol):
     folder: Path
     duration_s: float
     rate_hz: float
+    segments: tuple[str, ...]  # of each sensor, as last known
 
     def records(self, kind: type[R]) -> Iterator[R]:
         """Every record of a kind (blocks of samples excepted), in order, read from disk. It may be called again."""

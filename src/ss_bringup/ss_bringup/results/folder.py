@@ -21,6 +21,15 @@ RESULT_FILES = (
     "events.csv",
     "muscles.csv",
     "strides.csv",
+    "stride_curves.csv",
+    "stride_means.csv",
+    "load.csv",
+    "load_minutes.csv",
+    "load_activities.csv",
+    "peaks.csv",
+    "turns.csv",
+    "track.csv",
+    "khan.csv",
     "calibration.yaml",
 )
 

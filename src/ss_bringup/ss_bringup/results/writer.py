@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-from ss_viz.report import write_report
-
 import ss_calib.results
 import ss_gait.results
 import ss_har.results
@@ -15,6 +13,7 @@ from ss_bringup.results.session import SpooledSession
 from ss_core import __version__
 from ss_core.body import ANGLE_NAMES
 from ss_core.results import write_json, write_series, write_table
+from ss_viz.report import write_report
 
 FORMAT_VERSION = 1
 

@@ -22,7 +22,7 @@ LEVELS = {"ok": DiagnosticStatus.OK, "warn": DiagnosticStatus.WARN, "error": Dia
 
 
 class Peer(GraphNode):
-    """Further parameters: `peers` and `after` (names, with spaces between), and `state` (a folder that outlives a crash).
+    """Further parameters: `peers` and `after` (names, with spaces between) and `state` (a folder for checkpoints).
 
     A peer beats on `graph/status` once it is connected to all others, and the driver waits for that. When it has
     finished an athlete, it says on `graph/finished` how many messages it sent; the peers after it wait for those.
