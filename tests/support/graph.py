@@ -97,7 +97,7 @@ class Graph:
         return found
 
     def node(self, module):
-        return next(process for process in self.processes() if module in process.cmdline())
+        return next((process for process in self.processes() if module in process.cmdline()), None)
 
     def wait(self, status=0, timeout=240):
         """The output, once it has ended with this status, without a traceback and with no process left."""

@@ -1,6 +1,5 @@
 """What the terminal shows: progress while work lasts, and a short summary at its end."""
 
-import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,6 +7,8 @@ from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ss_core.results import read_summary
 
 MAX_WARNINGS = 8
 
@@ -37,7 +38,7 @@ def clock(seconds: float) -> str:
 
 
 def print_summary(folder: Path) -> None:
-    summary = json.loads((folder / "summary.json").read_text("utf-8"))
+    summary = read_summary(folder)
 
     def number(value: float | None) -> str:
         return "not measured" if value is None else f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"

@@ -10,8 +10,14 @@ import numpy as np
 import polars as pl
 
 from ss_core.config import Athlete
+from ss_core.errors import InputError
 from ss_core.files import atomic, spreadsheet_text
 from ss_core.records.base import Record
+from ss_core.settings import check_version
+from ss_core.text import read_text
+
+FORMAT_VERSION = 1  # of a results folder
+MAX_SUMMARY_BYTES = 32 << 20
 
 R = TypeVar("R", bound=Record)
 
@@ -76,3 +82,17 @@ def write_json(path: Path, value: Any) -> None:
 
     with atomic(path) as partial:
         partial.write_text(json.dumps(plain(value), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    file, remedy = folder / "summary.json", "Give a folder of results, as 'shorts analyze --out' writes it."
+    if not file.is_file():
+        raise InputError("it holds no summary.json", remedy, file=folder)
+    try:
+        summary = json.loads(read_text(file, MAX_SUMMARY_BYTES))
+    except (ValueError, RecursionError) as error:
+        raise InputError("it is not JSON", remedy, file=file) from error
+    if not isinstance(summary, dict):
+        raise InputError("it holds no keys", remedy, file=file)
+    check_version(summary, FORMAT_VERSION, file)
+    return summary

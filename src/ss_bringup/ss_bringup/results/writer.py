@@ -12,10 +12,8 @@ from ss_bringup.results.folder import deliver
 from ss_bringup.results.session import SpooledSession
 from ss_core import __version__
 from ss_core.body import ANGLE_NAMES
-from ss_core.results import write_json, write_series, write_table
+from ss_core.results import FORMAT_VERSION, write_json, write_series, write_table
 from ss_viz.report import write_report
-
-FORMAT_VERSION = 1
 
 
 def write(session: SpooledSession, folder: Path, causal: bool) -> None:
