@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from ss_core.cells import is_moment, to_number, to_seconds
 from ss_core.errors import InputError, suggest
@@ -86,10 +87,10 @@ class Table:
         cells = self.cells(column)[:20]
         return 2 * sum(map(is_moment, cells)) > len(cells)
 
-    def _pieces(self, size: int) -> Iterator[tuple[int, bytes]]:
+    def _pieces(self) -> Iterator[tuple[int, bytes]]:
         """The lines of values, with the number of the first line of each piece."""
         line, skip = self.layout.first_line + 1, self.layout.first_line
-        for piece in self.file.pieces(size):
+        for piece in self.file.pieces(CHUNK_BYTES):
             if skip:
                 *above, piece = piece.split(b"\n", skip)
                 skip -= len(above)
@@ -99,7 +100,7 @@ class Table:
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row's line number and cells, padded to the header's length. For small tables, and those with text."""
-        for first, piece in self._pieces(CHUNK_BYTES):
+        for first, piece in self._pieces():
             for number, line in enumerate(piece.decode(errors="replace").split("\n"), first):
                 if len(line) > MAX_LINE_BYTES:
                     raise self.file.line_too_long()
@@ -121,8 +122,11 @@ class Table:
         remedy = "Give every column a name; with decimal commas, separate the cells by semicolons."
         return self.error(f"the row has {count} cells, but the header has {len(self.names)}", remedy, line)
 
-    def chunks(self, columns: Sequence[int], size: int | None = None) -> Generator[Array, None, None]:
-        """These columns as numbers, a stretch of rows at a time. An unreadable cell is NaN, as is a damaged row."""
+    def chunks(self, columns: Sequence[int], only: tuple[int, str] | None = None) -> Generator[Array, None, None]:
+        """These columns as numbers, a stretch of rows at a time. An unreadable cell is NaN, as is a damaged row.
+
+        `only` is a column and a text: just the rows that have it there are given.
+        """
         named = len(self.names)
         overfull = sum(any(row[named:]) for row in self.layout.sample) > len(self.layout.sample) / 2
         if named and (overfull or (self.width < named and self.layout.delimiter == SPACES)):
@@ -134,9 +138,21 @@ class Table:
             for column in columns
             if self.holds_moments(column)
         }
-        for line, piece in self._pieces(size or CHUNK_BYTES):
+        for line, piece in self._pieces():
+            if (piece := self._regular(piece, line)) and len(values := self._parse(piece, columns, dated, only)):
+                yield values
+
+    def census(self, column: int, most: int) -> Counter[str]:
+        """How often each text stands in a column. Counting ends once there are more than `most` different ones."""
+        counts: Counter[str] = Counter()
+        for line, piece in self._pieces():
+            if len(counts) > most:
+                break
             if piece := self._regular(piece, line):
-                yield self._parse(piece, columns, dated)
+                counts.update(
+                    dict(self._read(piece, [column], [column]).to_series().str.strip_chars().value_counts().rows())
+                )
+        return counts
 
     def _regular(self, piece: bytes, first: int) -> bytes:
         """The same rows, each of `width` plain cells, with `_separator` between them."""
@@ -179,28 +195,29 @@ class Table:
         others = [cell for cell in self.cells(len(cells) - 1)[:-1] if cell[-1].isdigit()]
         return bool(others) and decimals(cells[-1]) < min(map(decimals, others))
 
-    def _parse(self, piece: bytes, columns: Sequence[int], dated: dict[int, bool]) -> Array:
-        import polars as pl
+    def _read(self, piece: bytes, columns: Sequence[int], as_text: Sequence[int]) -> pl.DataFrame:
+        return pl.read_csv(
+            piece,
+            has_header=False,
+            schema={str(column): pl.String if column in as_text else pl.Float64 for column in range(self.width)},
+            columns=columns,
+            separator=self._separator,
+            quote_char=None,
+            decimal_comma=self.layout.decimal_comma,
+            encoding="utf8" if piece.isascii() else "utf8-lossy",
+        )
 
-        present = sorted({column for column in columns if column < self.width} or {0})
-
-        def read(as_text: Sequence[int]) -> pl.DataFrame:
-            schema = {str(column): pl.String if column in as_text else pl.Float64 for column in range(self.width)}
-            return pl.read_csv(
-                piece,
-                has_header=False,
-                schema=schema,
-                columns=present,
-                separator=self._separator,
-                quote_char=None,
-                decimal_comma=self.layout.decimal_comma,
-                encoding="utf8" if piece.isascii() else "utf8-lossy",
-            )
-
+    def _parse(
+        self, piece: bytes, columns: Sequence[int], dated: dict[int, bool], only: tuple[int, str] | None
+    ) -> Array:
+        words = [*dated, *(only or ())[:1]]
+        present = sorted({column for column in (*columns, *words) if column < self.width} or {0})
         try:
-            frame = read(list(dated))
+            frame = self._read(piece, present, words)
         except pl.exceptions.PolarsError:
-            frame = read(present)
+            frame = self._read(piece, present, present)
+        if only:
+            frame = frame.filter(frame.to_series(present.index(only[0])).str.strip_chars() == only[1])
         values = np.full((len(columns), frame.height), np.nan)
         for row, column in zip(values, columns, strict=True):
             if column not in present:

@@ -5,7 +5,6 @@ Each signed order of the axes is tried on the first seconds of movement; one tha
 """
 
 import math
-from collections.abc import Iterator
 from itertools import permutations, product
 from typing import Any
 
@@ -20,6 +19,7 @@ MOVING = 0.5  # rad/s, as a window's root mean square
 WINDOWS = (3, 12)  # the fewest to judge by, and the most that are taken
 PATIENCE_S = 600.0  # a sensor that has not moved by then is not checked
 BETTER = 0.3  # another order must leave less than this share of the misfit
+FAR_BETTER = 0.1  # for the gyroscope: a swinging shank mimics tilt, and real ones have reached 0.2
 
 _ORDERS = np.array(
     [
@@ -28,6 +28,7 @@ _ORDERS = np.array(
         for signs in product((1, -1), repeat=3)
     ]
 )
+_TURNS = _ORDERS.swapaxes(1, 2)
 
 
 @compiled
@@ -63,7 +64,8 @@ class Agreement:
         self._patience = PATIENCE_S * rate_hz
         self._held: list[ImuBlock] = []
         self._windows = np.zeros((count, 2), int)  # of gyroscope and of magnetometer
-        self._misfits = np.zeros((count, 2, len(_ORDERS)))
+        self._misfits = np.zeros((count, 2, len(_ORDERS) + 1))  # the last is for the opposite sense of turning
+        self.findings = [""] * count
         self._done = False
 
     def push(self, block: ImuBlock) -> None:
@@ -87,29 +89,30 @@ class Agreement:
         moving = (gyr**2).sum(axis=2).mean(axis=0) > MOVING**2
         for s in np.flatnonzero(moving & ~window.flags.any(axis=0) & (self._windows[:, 0] < WINDOWS[1])):
             own_acc, own_gyr = acc[:, s].copy(), gyr[:, s].copy()
-            fits = [[_misfit(turned, own_acc, self._step_s, True) for turned in own_gyr @ _ORDERS.swapaxes(1, 2)]]
-            if len(mag) and np.isfinite(mag[:, s]).all():
-                fits += [
-                    [_misfit(own_gyr, turned, self._step_s, False) for turned in mag[:, s] @ _ORDERS.swapaxes(1, 2)]
-                ]
+            fits = [[_misfit(turned, own_acc, self._step_s, True) for turned in (*own_gyr @ _TURNS, -own_gyr)]]
+            if len(mag) and np.isfinite(field := mag[:, s].copy()).all():
+                fits.append([_misfit(own_gyr, turned, self._step_s, False) for turned in field @ _TURNS])
+                fits[1].append(_misfit(-own_gyr, field, self._step_s, False))
             for kind, misfits in enumerate(np.array(fits)):
                 if misfits.min() > 0:  # each window has the same say, however violent it is
                     self._misfits[s, kind] += np.log(misfits / misfits[0])
                     self._windows[s, kind] += 1
+            self.findings[s] = self._finding(int(s))
 
-    def findings(self, index: int) -> Iterator[str]:
-        for windows, misfits, (quantity, cause) in zip(
-            self._windows[index], self._misfits[index], _FAULTS, strict=True
+    def _finding(self, index: int) -> str:
+        windows = self._windows[index][:, None]
+        acc, mag = np.where(windows >= WINDOWS[0], np.exp(self._misfits[index] / np.maximum(windows, 1)), 1.0)
+        if acc[-1] < BETTER or (mag[-1] < BETTER and acc[-1] < 1 and mag[-1] <= mag.min()):
+            return "the gyroscope turns against the other signals, as with left-handed axes; " + (
+                "flip one axis of all three under source.axes, such as 'x,y,-z'"
+            )
+        for misfits, better, quantity, cause in (
+            (acc[:-1], FAR_BETTER, "gyr", "the gyroscope's axes disagree with the accelerometer's"),
+            (mag[:-1], BETTER, "mag", "the magnetometer's axes disagree with the gyroscope's, or it is disturbed"),
         ):
-            if windows >= WINDOWS[0] and misfits.min() / windows < math.log(BETTER):
+            if misfits.min() < better:
                 # Of orders that fit alike, as a field and its opposite do, the one with fewer minus signs.
-                order = max(_ORDERS[misfits <= misfits.min() + 1e-6], key=np.sum)
+                order = max(_ORDERS[misfits <= misfits.min() * 1.0001], key=np.sum)
                 axes = ",".join("-" * int(row.sum() < 0) + "xyz"[np.abs(row).argmax()] for row in order)
-                yield f"{cause}; source.axes.{quantity}: '{axes}' would fit better"
-                return
-
-
-_FAULTS = (
-    ("gyr", "the gyroscope disagrees with the accelerometer: their axes differ or are left-handed"),
-    ("mag", "the magnetometer disagrees with the gyroscope: their axes differ, or the field is disturbed"),
-)
+                return f"{cause}; source.axes.{quantity}: '{axes}' would fit better"
+        return ""

@@ -160,7 +160,7 @@ class Aligner:
             yield "no_gyroscope", "no gyroscope, so no orientation or joint angles come from this sensor"
         elif self._checks[index].sluggish:
             yield "unit", "the gyroscope stays near zero through lively motion; if it is in rad/s, set source.units.gyr"
-        for text in self._agreement.findings(index):
+        if text := self._agreement.findings[index]:
             yield "axes", text
         unusable = sum(mag[kind] for kind, _ in _SKIPPED[:3])
         if unusable > sum(acc[kind] for kind, _ in _SKIPPED[:3]):

@@ -15,7 +15,7 @@ from ss_core.records.blocks import MISSING
 # The sums over one second of one sensor.
 _COUNT, _ACC, _ACC_NORM, _ACC_SQUARE, _GYR, _GYR_NORM, SUMS = 0, 1, 4, 5, 6, 9, 10
 
-GRAVITY_BAND = (6.0, 14.0)  # m/s²: a worn sensor's mean acceleration over a second, on foot
+GRAVITY_BAND = (4.5, 15.0)  # m/s²: the mean acceleration over a second, allowing for an uncalibrated sensor's bias
 NO_GRAVITY = 4.0  # m/s²
 MAX_MEAN_ACC = 80.0  # m/s²: above a sprinter's foot
 SPINNING = 1.5  # rad/s: a net rotation as fast as this averages gravity away

@@ -93,7 +93,7 @@ def assign(
 
 def _named(names: Sequence[str], aliases: Sequence[str]) -> list[str]:
     """Words that all sensors share, as in ankle_study_Left Foot, are about the trial and may be left aside."""
-    lead = re.sub(r"[^\W_]*$", "", commonprefix(list(names))) if len(names) > 1 else ""
+    lead = re.sub(r"[^\W_]*$", "", commonprefix(list(names))) * (len(names) > 1)  # noqa: RUF071
     segments = [
         segment_of(name.removeprefix(lead)) or segment_of(name) or (segment_of(alias) * (aliases.count(alias) == 1))
         for name, alias in zip(names, aliases, strict=True)

@@ -1,6 +1,6 @@
 """The config file's `source` section."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, StrictInt
 
@@ -26,6 +26,7 @@ class Columns(Settings):
 
     time: ColumnName | None = None
     counter: ColumnName | None = None
+    id: ColumnName | None = None  # says which sensor a row is from
     sensors: dict[str, SensorColumns] = Field({}, max_length=MAX_SENSORS)  # "*": named after each file
     ignore: list[ColumnName] = Field([])
 
@@ -40,6 +41,8 @@ class SourceSettings(Fitting):
     columns: Columns = Columns()
     sensors: dict[str, Fitting] = Field({})
     devices: list[DeviceSettings] = Field([], max_length=MAX_SENSORS)
+    device_calibration: SettingsPath | None = None
+    align: Literal["clock", "jumps"] = "clock"
     simulate: SimulatorSettings | None = None
 
     def fitting_of(self, *names: str) -> Fitting:

@@ -1,7 +1,9 @@
 """How a recorded stream's rows get their times, decided from its first rows."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +14,10 @@ from ss_driver.streams import Stream, TimeColumn
 
 MIN_RATE_HZ, MAX_RATE_HZ = 5.0, 5000.0
 _GUESSED_RATES_HZ = (9.5, 4500.0)  # narrower than the factor 1000 between units, so at most one unit fits
-_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9, "days": 86400.0}
 _EVEN = 0.3  # periods: stamps within this of an even clock were merely rounded
 _BURSTY = 0.1  # share of steps that are far too short
+_JITTER = 4.0  # periods, from the earliest arrival to the latest
 _PAUSE_S = 0.25  # longer than any burst
 
 
@@ -85,47 +88,67 @@ def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, ra
     if not (step := _usual_step(raw)):
         return None
     steps = np.diff(raw[np.isfinite(raw)])
-    mean_step = float(steps[(steps >= 0) & (steps <= 100 * np.quantile(steps[steps > 0], 0.9))].mean())
+    mean_step = float(steps[(steps >= 0) & (steps <= 100 * np.quantile(steps[steps > 0], 0.9, method="lower"))].mean())
     found, remark = _with_unit(column, step, min(mean_step, step) if step > mean_step / 4 else mean_step)
     if found is None or not found.scale_s:
         return None
-    times_s = Unwinder(step, 1 / found.scale_s, found.wrap).unwind(raw, head[:, -1], len(raw))
-    kept = np.isfinite(times_s)
+    times = Unwinder(step, 1 / found.scale_s, found.wrap).unwind(raw, head[:, -1], len(raw))
+    kept = np.isfinite(times)
     kept[1:] &= ~((head[1:] == head[:-1]) | np.isnan(head[1:])).all(axis=1)  # a row written twice
     if kept.sum() < 2:
         return None
-    start_s = times_s[kept][0] * found.scale_s
-    times_s = (times_s[kept] - times_s[kept][0]) * found.scale_s
+    times_s = (times[kept] - times[kept][0]) * found.scale_s
     steps = np.diff(times_s)
     near = np.abs(steps) < max(_PAUSE_S, 3 * step * found.scale_s)
-    if not near.any() or (mean_s := steps[near].mean()) <= 0:
+    if not near.any() or not (mean_s := float(steps[near].mean())) > 0:
         return None
-    base = Timebase(mean_s, found, step, start_s, remark=remark)
-    usual_s = min(mean_s, 4 * step * found.scale_s) if np.quantile(steps, 0.75) > 0.25 * mean_s else mean_s
-    if np.mean(steps < 0.25 * usual_s) <= _BURSTY:
-        rising = times_s[np.concatenate([[True], times_s[1:] > np.maximum.accumulate(times_s)[:-1]])]
-        if even := _even_clock(rising):
-            return replace(base, period_s=even[0], start_s=start_s + even[1], snap_s=1.2 * even[2] + 1e-6)
-        short_s = np.quantile(steps[steps > 0], 0.35, method="lower")
-        period_s = steps[(steps > 0.4 * short_s) & (steps < 1.75 * short_s)].mean()
-        return replace(base, period_s=float(period_s))
-    counts = np.ones(len(steps))
-    if counter:
-        counts = np.diff(head[kept, counter.index])
-        counts[~((counts > 0) & (counts < 1000))] = 1
-    elif not rate_hz and np.mean(steps == 0) > _BURSTY:
+    base = Timebase(mean_s, found, step, float(times[kept][0] * found.scale_s), remark=remark)
+    bursty = np.mean(steps < 0.25 * mean_s) > _BURSTY
+    if not bursty and (even := _even_clock(np.unique(times_s))):
+        return replace(base, period_s=even[0], start_s=base.start_s + even[1], snap_s=1.2 * even[2] + 1e-6)
+    counts = np.diff(head[kept, counter.index]) if counter else np.ones(len(steps))
+    counts[~((counts > 0) & (counts < 1000))] = 1
+    if bursty and not (counter or rate_hz) and np.mean(steps == 0) > _BURSTY:
         raise InputError(
             f"the stamps in '{column.name}' repeat in bursts, so the sample rate is not known",
             f"Give it with --rate HZ; the rows average {1 / mean_s:.4g} a second.",
         )
-    ticks, elapsed_s = np.cumsum(counts[near]), np.cumsum(steps[near])
-    period_s = 1 / rate_hz if rate_hz else np.polyfit(ticks, elapsed_s, 1)[0] if len(ticks) > 1 else mean_s
-    if not 0.8 < period_s * ticks[-1] / elapsed_s[-1] < 1.25 and elapsed_s[-1] > 2:
-        cause = f"the rows come at {ticks[-1] / elapsed_s[-1]:.4g} a second, not at {1 / period_s:.4g}"
-        raise InputError(cause, "Correct --rate.")
-    remark = f"the stamps in '{column.name}' come in bursts; the samples are spaced evenly at {1 / period_s:.5g} Hz"
-    slack_s = 2 * float(np.quantile(steps[near], 0.99)) + 2 * period_s
-    return replace(base, period_s=period_s, slack_s=slack_s, counter=counter, stated=bool(rate_hz), remark=remark)
+    ticks, elapsed_s = np.cumsum([0, *counts[near]]), np.cumsum([0, *steps[near]])
+    period_s = float(np.polyfit(ticks, elapsed_s, 1)[0])
+    if not bursty:
+        # Stamps that only jitter about the count of rows are arrival times. Others are taken at their word.
+        jitter = np.ptp(elapsed_s - ticks * period_s) < _JITTER * period_s
+        if not (jitter and (counter or (rate_hz and abs(rate_hz * period_s - 1) < 0.001))):
+            short_s = np.quantile(steps[steps > 0], 0.35, method="lower")
+            usual_s = float(steps[(steps > 0.4 * short_s) & (steps < 1.75 * short_s)].mean())
+            return replace(base, period_s=period_s if jitter and not counter else usual_s)
+    elif rate_hz and elapsed_s[-1] > 2 and not 0.8 < rate_hz * period_s < 1.25:
+        raise InputError(f"the rows come at {1 / period_s:.4g} a second, not at {rate_hz:.4g}", "Correct --rate.")
+    stated = bool(rate_hz and (elapsed_s[-1] <= 2 or abs(rate_hz * period_s - 1) < 0.02 or (bursty and not counter)))
+    period_s = 1 / rate_hz if rate_hz and stated else period_s
+    if not period_s > 0:
+        return None
+    fault = "come in bursts" if bursty else "jitter"
+    remark = f"the stamps in '{column.name}' {fault}; the samples are spaced evenly at {1 / period_s:.5g} Hz"
+    slack_s = 2 * float(np.quantile(np.abs(steps[near]), 0.99)) + 2 * period_s
+    return replace(base, period_s=period_s, slack_s=slack_s, counter=counter, stated=stated, remark=remark)
+
+
+def _best(candidates: Sequence[Callable[[], Timebase | None]]) -> Timebase | None:
+    """Of several columns of stamps the first that is even, as a device's own clock is; else the first usable."""
+    usable, errors = [], []
+    for candidate in candidates:
+        try:
+            base = candidate()
+        except InputError as error:
+            errors.append(error)
+            continue
+        if base and base.column and base.snap_s and not base.column.remark:
+            return base
+        usable += [base] if base else []
+    if errors and not usable:
+        raise errors[0]
+    return min(usable, key=lambda base: bool(base.slack_s or (base.column and base.column.remark)), default=None)
 
 
 def find_timebase(stream: Stream, head: Array, rate_hz: float | None) -> Timebase:
@@ -133,8 +156,8 @@ def find_timebase(stream: Stream, head: Array, rate_hz: float | None) -> Timebas
     counter = stream.counter if stream.counter and _usual_step(head[:, stream.counter.index]) == 1 else None
     base = None
     if not (counter and stream.rate_hz and stream.counter_first):
-        found = (_from_stamps(head, column, counter, rate_hz or stream.rate_hz) for column in stream.times)
-        base = next(filter(None, found), None)
+        found = [partial(_from_stamps, head, column, counter, rate_hz or stream.rate_hz) for column in stream.times]
+        base = _best(found)
     if base is None:
         if not (rate := rate_hz or stream.rate_hz):
             names = ", ".join(f"'{column.name}'" for column in stream.times)

@@ -40,6 +40,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "us micros micros() microsecond microseconds": 1e-6,
         "ns nanos nanosecond nanoseconds": 1e-9,
         "min minutes": 60.0,
+        "days day d": 86400.0,
     },
 }
 _RESPELLINGS = (

@@ -39,9 +39,7 @@ def _printable(line: str) -> str:
 def _lines(found: dict[str, Any]) -> list[str]:
     sensors = found["sensors"]
     formats = ", ".join(dict.fromkeys(sensor["format"] for sensor in sensors))
-    lines = [
-        f"{formats}: {len(sensors)} sensor{'s' * (len(sensors) > 1)}, {found['duration_s']:.2f} s at {found['rate_hz']:.6g} Hz"
-    ]
+    lines = [f"{formats}: {found['duration_s']:.2f} s at {found['rate_hz']:.6g} Hz"]
     for sensor in sensors:
         median, peak = sensor["acc_median"], sensor["gyr_peak"]
         facts = {

@@ -1,5 +1,6 @@
 """A file, or a folder of per-sensor files, as streams."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -13,9 +14,12 @@ from ss_driver.tables.reader import NoSignalsError, read_table, stem_of
 
 MAX_FILES = 1000
 _SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".log")
-# What x-IMU3 and NGIMU write beside their inertial data, and our simulator beside its recording.
-_SIDE_FILES = "battery rssi temperature humidity quaternion euler eulerangles highgaccelerometer linearacceleration \
-earthacceleration rotationmatrix notification error readme license licence notice"
+# What x-IMU3, NGIMU and MbientLab write beside their inertial data.
+_SIDE_FILE = re.compile(
+    r"(^|_)(battery|rssi|temperature|humidity|pressure|quaternion|euler ?(angles?)?|rotation ?matrix|gravity|notification"
+    r"|error|(linear|earth) ?acceleration|highgaccelerometer|readme|licen[cs]e|notice)(_[\d.]+Hz.*)?$",
+    re.IGNORECASE,
+)
 
 
 def _files(folder: Path, depth: int) -> list[Path]:
@@ -28,7 +32,7 @@ def _files(folder: Path, depth: int) -> list[Path]:
         entry
         for entry in entries
         if entry.name.lower().removesuffix(".gz").endswith(_SUFFIXES)
-        and stem_of(entry).lower() not in _SIDE_FILES.split()
+        and not _SIDE_FILE.search(stem_of(entry))
         and entry.is_file()
     ]
     if depth and not any(map(_is_table, files[:20])):
@@ -48,11 +52,11 @@ def _is_table(file: Path) -> bool:
 def table_streams(path: Path, settings: SourceSettings) -> tuple[list[Stream], list[str]]:
     """The streams, and a warning for each file that was left out."""
     if not path.is_dir():
-        return [read_table(path, settings)], []
+        return read_table(path, settings), []
     streams, left_out = [], []
     for file in _files(path, depth=2):
         try:
-            streams.append(read_table(file, settings))
+            streams += read_table(file, settings)
         except InputError as error:
             if not isinstance(error, NoSignalsError) and _is_table(file):
                 raise

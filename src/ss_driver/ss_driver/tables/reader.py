@@ -6,6 +6,7 @@ from pathlib import Path
 from ss_core.errors import InputError, suggest
 from ss_core.table import Table, key_of
 from ss_driver.aligner import counted
+from ss_driver.segments import check_count
 from ss_driver.settings import ColumnName, SourceSettings
 from ss_driver.streams import Signal, Stream, TimeColumn
 from ss_driver.tables.formats import SI, Format, format_of
@@ -20,6 +21,8 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _COUNTERS = ("packetcounter", "counter", "samplecounter", "seq", "sequence", "packet", "frame", "sample")
+_OWNERS = ("sensor", "sensor_id", "sensor_name", "imu", "imu_id", "device", "device_id", "segment", "node", "id")
+_MOST_NAMES = 10_000  # torn lines add a few
 _HARMLESS = re.compile(
     r"^(unnamed\d*|index|id|row|n|)$|temp|batt|volt|press|baro|rssi|label|note|comment|event|marker|activity|quat"
     r"|q[wxyz0-3]$"
@@ -38,18 +41,36 @@ def stem_of(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
 
 
-def read_table(path: Path, settings: SourceSettings) -> Stream:
+def read_table(path: Path, settings: SourceSettings) -> list[Stream]:
+    """One stream, or one for each sensor where a column says whose each row is."""
     table = Table(path)
     if not table.names and not settings.columns.sensors:
         raise NoSignalsError("it has no header", _MAPPING, file=path)
+    owner = table.find(*_OWNERS) if settings.columns.id is None else _index(table, settings.columns.id)
+    cells = [] if owner is None else table.cells(owner)
+    if owner is None or (settings.columns.id is None and len(set(cells)) > len(cells) / 2):
+        return [_stream(table, settings)]
+    rows = table.census(owner, _MOST_NAMES)
+    # A torn line can hold anything, so a name must recur.
+    names = [name for name, count in rows.items() if name and count > min(2, rows.total() // 100)]
+    check_count(len(names), path)
+    return [_stream(table, settings, (owner, name)) for name in names] or [_stream(table, settings)]
+
+
+def _stream(table: Table, settings: SourceSettings, only: tuple[int, str] | None = None) -> Stream:
+    path = table.path
     known = format_of(table.preamble)
     names = stacked_names(table) or table.names
     triples = _mapped(table, settings) if settings.columns.sensors else _recognised(table, names, settings)
-    own_name = _sensor_name(table, known)
+    own_name = only[1] if only else _sensor_name(table, known, len(triples))
     first = next(iter(triples))[0] or own_name
     clocks, counter = _time_columns(table, names, known, settings, settings.fitting_of(first, path.name).units.time)
     columns = [clock.index for clock in (*clocks, *counter)]
-    remarks = [] if settings.columns.sensors else _check_unused(table, known, settings, columns, triples)
+    remarks = (
+        []
+        if settings.columns.sensors
+        else _check_unused(table, known, settings, [*columns, *(only or ())[:1]], triples)
+    )
     times = [TimeColumn(c.name, i, c.scale_s, c.wrap, c.certain) for i, c in enumerate((*clocks, *counter))]
     signals, unstated = [], set()
     for (sensor, quantity), (indices, unit) in triples.items():
@@ -80,7 +101,7 @@ def read_table(path: Path, settings: SourceSettings) -> Stream:
         path.name,
         known.name,
         signals,
-        lambda: table.chunks(columns),
+        lambda: table.chunks(columns, only),
         times[: len(clocks)],
         times[-1] if counter else None,
         known.counter_first and settings.columns.time is None,
@@ -91,7 +112,7 @@ def read_table(path: Path, settings: SourceSettings) -> Stream:
     )
 
 
-def _sensor_name(table: Table, known: Format) -> str:
+def _sensor_name(table: Table, known: Format, signals: int) -> str:
     """The name of a sensor whose columns carry none."""
     stem = stem_of(table.path)
     if known.by_folder and stem.lower() in ("inertial", "magnetometer", "sensors"):
@@ -101,6 +122,8 @@ def _sensor_name(table: Table, known: Format) -> str:
             if (found := re.search(known.sensor, text, re.IGNORECASE)) and found[1]:
                 # MbientLab puts the time of the download into each file's name.
                 return re.sub(r"\d{4}-\d\d-\d\dT[\d.]+_", "", found[1])
+    if signals > 1 or known.counter_first:
+        return stem
     return (
         re.sub(rf"[-_ ]*{_IN_FILE_NAME.pattern}", "", stem, flags=re.I).strip("-_ ") or table.path.parent.name or stem
     )
@@ -149,6 +172,8 @@ def _recognised(table: Table, names: tuple[str, ...], settings: SourceSettings) 
     for key, ranked in found.items():
         axes = ranked[min(ranked)]
         name = names[next(iter(axes.values()))[0]]
+        if len(axes) == 1 and [sensor for sensor, _ in found].count(key[0]) == 1 and len(found) > 1:
+            continue  # a lone name such as my_note only looks like a signal
         if len(axes) < 3:
             absent = " and ".join(axis for number, axis in enumerate("xyz") if number not in axes)
             strays = [f"'{other}'" for other in names if column_of(other) is None and other[:3] == name[:3]]
@@ -159,6 +184,9 @@ def _recognised(table: Table, names: tuple[str, ...], settings: SourceSettings) 
             raise table.error(f"the axes of '{name}' are in different units", "Give all three the same unit.")
         if key[1] == "acc" or any(table.cells(index) for index, _ in axes.values()) or len(table.layout.sample) > 100:
             triples[key] = [axes[axis][0] for axis in range(3)], min(units, default="")
+    if free := [name for name in names if re.match(r"(?i).*free\W?_?acc", name)] * all(q != "acc" for _, q in triples):
+        cause = f"'{free[0]}' is acceleration with gravity removed, and there is no other"
+        raise NoSignalsError(cause, "Export the accelerometer's own signal as well.", file=table.path)
     if not triples:
         shown = ", ".join(f"'{name[:30]}'" for name in names[:8]) + ", …" * (len(names) > 8)
         remedy = f"Export acceleration with gravity and angular velocity. If they are there: {_MAPPING}"
@@ -191,12 +219,17 @@ def _time_columns(
     return times, [] if counter is None else [TimeColumn("counter", counter, wrap=known.counter_wrap)]
 
 
+def _is_signal(name: str, used: Triples) -> bool:
+    column = column_of(name)
+    return column is not None and key_of(column.sensor) in {key_of(sensor) for sensor, _ in used}
+
+
 def _check_unused(table: Table, known: Format, settings: SourceSettings, times: list[int], used: Triples) -> list[str]:
     """In our own format a strange column is most likely a misspelt one."""
     if not known.strict:
         return []
     taken = {*times, *(_index(table, column) for column in settings.columns.ignore)}
-    unused = [name for index, name in enumerate(table.names) if index not in taken and not column_of(name)]
+    unused = [name for index, name in enumerate(table.names) if index not in taken and not _is_signal(name, used)]
     for name in unused:
         if not _HARMLESS.search(key_of(name)):
             valid = [f"{sensor}_{quantity}_{axis}" for sensor, _ in used for quantity in QUANTITIES for axis in "xyz"]
