@@ -128,7 +128,7 @@ def test_from_results_to_norms_to_a_verdict(tmp_path, rng):
     for arguments, cause in (
         ([*squad, "--out", file], "exists already"),
         ([squad[0], squad[0], "--against", file], "given twice"),
-        ([tmp_path, "--against", file], "no summary.json"),
+        ([file.parent, "--against", file], "no summary.json"),
         ([squad[0]], "nothing to do"),
     ):
         with pytest.raises(InputError, match=cause):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from statistics import fmean
+from statistics import median
 from typing import Any
 
 from ss_core.body import SIDES
@@ -58,20 +58,20 @@ def write_results(session: Session) -> dict[str, Any]:
 
 
 def _by_activity(strides: list[Stride]) -> dict[str, Any]:
-    """Each side's count and means. Left is held against right in straight strides only: a turn is lopsided."""
+    """Each side's count and medians. Left is held against right in straight strides only: a turn is lopsided."""
     groups: dict[str, dict[str, list[Stride]]] = defaultdict(lambda: {side: [] for side in SIDES})
     for stride in strides:
         groups[stride.activity][stride.side].append(stride)
     return {
-        activity: {side: {"strides": len(own)} | _means(own, 1) for side, own in sides.items()}
-        | {"symmetry": asymmetries(*(_means(list(filter(is_straight, sides[side])), MIN_STRIDES) for side in SIDES))}
+        activity: {side: {"strides": len(own)} | _medians(own, 1) for side, own in sides.items()}
+        | {"symmetry": asymmetries(*(_medians(list(filter(is_straight, sides[side])), MIN_STRIDES) for side in SIDES))}
         for activity, sides in groups.items()
     }
 
 
-def _means(strides: list[Stride], fewest: int) -> dict[str, float]:
+def _medians(strides: list[Stride], fewest: int) -> dict[str, float]:
     values = {name: [stride.measures[name] for stride in strides if name in stride.measures] for name in MEASURES}
-    return {name: fmean(known) for name, known in values.items() if len(known) >= fewest}
+    return {name: median(known) for name, known in values.items() if len(known) >= fewest}
 
 
 def _mean_rows(means: dict[Key, Samples], comparisons: dict[Key, Comparison]) -> Iterator[dict[str, Any]]:

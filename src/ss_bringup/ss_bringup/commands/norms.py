@@ -41,11 +41,13 @@ def command(
     settings = validate(GaitSettings, {"test": test, "alpha": alpha})
     if out:
         refuse_overwrite(out, overwrite)
-    sessions = [(results.athlete, read_typical_curves(results.folder)) for results in read_all(folders)]
-    for folder, (_, curves) in zip(folders, sessions, strict=True):
-        if not curves:
-            click.echo(f"Warning: {folder} has no curves of straight strides, and is left out.", err=True)
-    own = Norms.build([(name, curves) for name, curves in sessions if curves])
+    sessions = []
+    for results in read_all(folders):
+        if curves := read_typical_curves(results.folder):
+            sessions.append((results.athlete, curves))
+        else:
+            click.echo(f"Warning: {results.folder} has no curves of straight strides, and is left out.", err=True)
+    own = Norms.build(sessions)
     if against:
         if not (comparisons := Norms.read(against).compare(own, settings)):
             raise InputError("it has no curve in common with the results", "Use norms of the same gait.", file=against)

@@ -7,6 +7,9 @@ from ss_viz.report.plot import FULL, Axis, Plot
 from ss_viz.report.results import Results
 from ss_viz.report.style import SIDE_COLOURS, SIDES, activity_colours, clock, figure
 
+OUTLINE_FROM_S = 45.0  # in a longer session single strides blur, and one leg would hide the other
+OUTLINE_BIN_S = 1.2  # holds a whole stride
+
 
 def timeline(results: Results) -> Section:
     spans = results.table("activities.csv", "start_s", "end_s", "label").drop_nulls(["start_s", "end_s", "label"])
@@ -30,15 +33,22 @@ def timeline(results: Results) -> Section:
 def joint_angles(results: Results) -> Section:
     names = [f"{joint}_flexion_{side}" for joint in ("hip", "knee") for side in SIDES]
     bins = max(min(FULL, int(results.duration_s * (results.number("rate_hz") or 0) / 2)), 1)
+    if long := results.duration_s > OUTLINE_FROM_S:
+        bins = min(FULL // 2, int(results.duration_s / OUTLINE_BIN_S))
     series = results.envelopes("joint_angles.csv", names, bins)
     if not series:
         reason = "There are no joint angles: they need sensors on both sides of a hip or knee, and a calibration."
         return Section("Joint angles", reason)
-    section = Section("Joint angles", "Flexion through the session; 0° is upright standing. Every peak is kept.")
+    shown = f"The most and least flexion in every {figure(results.duration_s / bins, 1)} s" if long else "Flexion"
+    section = Section("Joint angles", f"{shown}; 0° is upright standing.")
     for joint in ("hip", "knee"):
         plot = Plot(f"{joint.title()} flexion", Axis.of_time(results.duration_s), Axis("Flexion (°)"), height=180)
         for side, name in SIDES.items():
-            if envelope := series.get(f"{joint}_flexion_{side}"):
+            if (envelope := series.get(f"{joint}_flexion_{side}")) and long:
+                plot.band(*envelope, SIDE_COLOURS[side], opacity=0.08)
+                for extreme in (envelope.low, envelope.high):
+                    plot.line(envelope.time_s, extreme, SIDE_COLOURS[side], name, width=1.2)
+            elif envelope:
                 plot.envelope(envelope, SIDE_COLOURS[side], name)
         if plot.legend:
             section.items.append(plot)

@@ -15,7 +15,7 @@ from ss_viz.report.style import ABSENT
 
 class Tile(NamedTuple):
     name: str
-    value: str
+    values: Sequence[str]  # one, or left and right
     detail: str = ""
 
 

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from ss_core.records.base import Array
 from ss_viz.report.results import Envelope
-from ss_viz.report.style import figure
+from ss_viz.report.style import SIDE_COLOURS, SIDES, figure
 
 FULL, HALF, THIRD = 960, 470, 306  # widths
 LEFT, RIGHT, TOP, BOTTOM = 62, 14, 8, 40  # margins
@@ -44,7 +44,7 @@ class Axis:
         low = low - pad if self.low is None else self.low
         return low, high + pad if self.high is None or self.high <= low else self.high
 
-    def ticks(self, low: float, high: float, most: float) -> list[tuple[float, str]]:
+    def ticks(self, low: float, high: float, most: float) -> Sequence[tuple[float, str]]:
         if self.names:
             every = max(math.ceil(len(self.names) / (2 * most)), 1)
             names = (name if len(name) <= MAX_NAME else name[: MAX_NAME - 1] + "…" for name in self.names)
@@ -104,6 +104,12 @@ class Plot:
 
         self._layers.append(draw)
 
+    def paired_bars(self, values: dict[str, Any]) -> None:
+        """A bar for each side and each category of the y axis."""
+        for side, offset in zip(SIDES, (-0.36, 0.02), strict=True):
+            rows = np.arange(len(values[side])) + offset
+            self.boxes(0, np.array(values[side], float), rows, rows + 0.34, SIDE_COLOURS[side], SIDES[side])
+
     def shade(self, spans: Sequence[tuple[float, float]], colour: str, name: str = "") -> None:
         """Stretches of x, over the whole height and behind all else."""
         if not spans:
@@ -134,7 +140,7 @@ class Plot:
             return floor - (y - y0) * tall / (y1 - y0)
 
         parts = [f'<svg viewBox="0 0 {self.width} {self._height}" role="img" aria-label="{escape(self.title)}">']
-        for value, text in self._y.ticks(y0, y1, math.inf if self._y.names else tall / 28):
+        for value, text in self._y.ticks(y0, y1, math.inf if self._y.names else tall / 21):
             parts.append(f'<path class="grid" d="M{left} {sy(value):.1f}h{wide}"/>')
             parts.append(f'<text class="y" x="{left - 7}" y="{sy(value) + 4:.1f}">{escape(text)}</text>')
         for value, text in self._x.ticks(x0, x1, wide / (120 if self._x.names else 60)):

@@ -43,19 +43,25 @@ class Results:
         if (duration_s := self.number("duration_s")) is None:
             raise InputError("it gives no duration_s", REMEDY, file=file)
         self.duration_s = duration_s
-        self.athlete = str(self.get("athlete", default="athlete"))
+        self.athlete = self.get("athlete", default="athlete")
         self._tables: dict[str, pl.DataFrame] = {}
 
     def get(self, *keys: str, default: Any = None) -> Any:
-        """A value of the summary, however deep."""
+        """A value of the summary, however deep. It must be of the same type as `default`, if that is given."""
         value = self._summary
         for key in keys:
             value = value.get(key) if isinstance(value, dict) else None
+        if value is not None and default is not None and type(value) is not type(default):
+            raise InputError("it is damaged", REMEDY, file=self.folder / "summary.json", place=".".join(keys))
         return default if value is None else value
 
     def number(self, *keys: str) -> float | None:
         value = self.get(*keys)
         return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else None
+
+    def reason(self, *parts: str) -> str:
+        """Why these parts of the load are absent, wholly or on one side; "" if they are not."""
+        return " ".join(dict.fromkeys(text for part in parts if (text := self.get("load_absent", part))))
 
     def table(self, name: str, *columns: str) -> pl.DataFrame:
         """A file of spans or events. It has no rows if absent, and at least `columns`, if only as nulls."""
@@ -100,13 +106,15 @@ class Results:
 
 
 def read_all(folders: Sequence[Path]) -> list[Results]:
-    """Several folders, none of which may count twice."""
-    seen = set()
-    for folder in folders:
-        if folder.resolve() in seen:
-            raise InputError("it is given twice", "Name each folder once.", file=folder)
-        seen.add(folder.resolve())
-    return [Results(folder) for folder in folders]
+    """The results in these folders, none of which may count twice. A team's folder stands for each athlete's."""
+    found: dict[Path, Results] = {}
+    for given in folders:
+        team = [] if (given / "summary.json").is_file() else sorted(given.glob("[!.]*/summary.json"))
+        for folder in [file.parent for file in team] or [given]:
+            if folder.resolve() in found:
+                raise InputError("it is given twice", "Name each folder once.", file=folder)
+            found[folder.resolve()] = Results(folder)
+    return list(found.values())
 
 
 def _type_of(column: str) -> Any:

@@ -48,3 +48,8 @@ def clock(time_s: float) -> str:
 
 def counted(count: float, noun: str) -> str:
     return f"{figure(count, 0)} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def left_and_right(values: Iterable[float | None], decimals: int | None = None) -> str:
+    texts = [figure(value, decimals) for value in values]
+    return ABSENT if set(texts) == {ABSENT} else " | ".join(texts)

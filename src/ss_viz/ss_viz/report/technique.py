@@ -7,7 +7,7 @@ import polars as pl
 from ss_viz.report.page import Section, Table
 from ss_viz.report.plot import HALF, Axis, Plot
 from ss_viz.report.results import Results
-from ss_viz.report.style import ABSENT, DIFFERENT, GREY, SIDE_COLOURS, SIDES, activity_colours, counted, figure
+from ss_viz.report.style import DIFFERENT, GREY, SIDE_COLOURS, SIDES, activity_colours, counted, figure, left_and_right
 
 TITLE = "Strides and technique"
 MEASURES = (  # heading, key, decimals, asymmetry
@@ -76,13 +76,13 @@ def _measures(results: Results) -> Table:
     for activity in activity_colours(results.get("gait", "activities")):
         cells = [activity]
         for _, key, decimals, ratio in MEASURES:
-            pair = [figure(results.number("gait", "activities", activity, side, key), decimals) for side in SIDES]
+            pair = left_and_right((results.number("gait", "activities", activity, s, key) for s in SIDES), decimals)
             asymmetry = results.number("gait", "activities", activity, "symmetry", f"{ratio}_asymmetry_pct")
             suffix = "" if asymmetry is None else f" ({figure(asymmetry, 0, ' %', signed=True)})"
-            cells.append(ABSENT if pair == [ABSENT] * 2 else " | ".join(pair) + suffix)
+            cells.append(pair + suffix)
         rows.append(cells)
     note = "In brackets: left minus right, as a share of their mean, in straight strides."
-    return Table("Means, left | right", ["Activity", *(heading for heading, *_ in MEASURES)], rows, note=note)
+    return Table("Medians, left | right", ["Activity", *(heading for heading, *_ in MEASURES)], rows, note=note)
 
 
 def _curves(title: str, by_side: dict[str, pl.DataFrame]) -> Plot:

@@ -1,0 +1,165 @@
+"""Several results on one page and in one table: a squad side by side, or one athlete over time."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from ss_core.results import write_table
+from ss_viz.report.hamstrings import peak_strain
+from ss_viz.report.headline import sprints
+from ss_viz.report.page import Page, Section, Table
+from ss_viz.report.plot import FULL, HALF, Axis, Plot
+from ss_viz.report.results import Results
+from ss_viz.report.style import INK, SIDE_COLOURS, SIDES, activity_colours, counted, left_and_right
+
+CURVE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", INK)  # the most to tell apart
+
+
+class Measure(NamedTuple):
+    column: str  # with {} for the side
+    title: str
+    unit: str
+    read: Callable[[Results, str], float | None]  # from the results and a side
+    decimals: int | None = None
+    plotted: bool = True
+
+    @property
+    def sides(self) -> Sequence[str]:
+        return tuple(SIDES) if "{}" in self.column else ("",)
+
+
+def _at(*keys: str) -> Callable[[Results, str], float | None]:
+    return lambda results, side: results.number(*(key.format(side) for key in keys))
+
+
+GROUPS = {
+    "Load": (
+        Measure("duration_s", "Duration", "s", _at("duration_s"), 0, False),
+        Measure("player_load", "PlayerLoad", "AU", _at("player_load")),
+        Measure("player_load_per_min", "PlayerLoad a minute", "AU/min", _at("load", "player_load", "per_minute")),
+        Measure("hardest_minute", "Hardest minute", "AU", _at("load", "player_load", "hardest_minute"), None, False),
+        Measure("hip_load_{}", "Hip Load", "AU", _at("hip_load", "{}")),
+        Measure("knee_load_{}", "Knee Load", "AU", _at("knee_load", "{}"), None, False),
+        Measure("bf_peak_strain_pct_{}", "Biceps femoris peak strain", "%", lambda r, s: peak_strain(r, s, "bf"), 1),
+    ),
+    "Actions": (
+        Measure("sprints", "Sprints", "count", lambda results, _: sprints(results), 0),
+        Measure("turns_{}", "Turns", "count", _at("turns", "{}", "count"), 0),
+        Measure("shots", "Shots", "count", _at("counts", "shot"), 0, False),
+        Measure("passes", "Passes", "count", _at("counts", "pass"), 0, False),
+        Measure("jumps", "Jumps", "count", _at("counts", "jump"), 0, False),
+        Measure("strides_{}", "Strides", "count", _at("gait", "strides", "{}"), 0, False),
+        Measure("distance_m", "Distance", "m", _at("gnss", "distance_m"), 0),
+        Measure("top_speed_mps", "Top speed", "m/s", _at("gnss", "top_speed_mps"), 1),
+        Measure(
+            "fatigue_deg_per_min_{}",
+            "Sprint hip angle trend",
+            "°/min",
+            _at("fatigue", "peak_hip_angle_deg", "{}", "slope_deg_per_min"),
+            2,
+            False,
+        ),
+    ),
+}
+
+
+def write_comparison(sessions: Sequence[Results], page_file: Path, table_file: Path) -> None:
+    """Sessions stay in the order given."""
+    athletes = list(dict.fromkeys(results.athlete for results in sessions))
+    over_time, names = len(athletes) == 1, _names(sessions)
+    sections = []
+    for title, measures in GROUPS.items():
+        rows = [
+            [name, *(left_and_right((m.read(results, side) for side in m.sides), m.decimals) for m in measures)]
+            for name, results in zip(names, sessions, strict=True)
+        ]
+        columns = [m.title if m.unit == "count" else f"{m.title} ({m.unit})" for m in measures]
+        table = Table("Pairs are left | right", ["Session" if over_time else "Athlete", *columns], rows)
+        plots = (_plot(measure, sessions, names, over_time) for measure in measures if measure.plotted)
+        sections.append(Section(title, "", [table, *filter(None, plots)]))
+    sections[0].lead = "Loads are in arbitrary units (AU) and depend on the sensors and their fit, too."
+    sections += [_activities(sessions, names), _technique(sessions, names)]
+    warnings = [
+        f"{name}: {text}" for name, r in zip(names, sessions, strict=True) for text in r.get("warnings", default=[])
+    ]
+    facts = [counted(len(sessions), "session")] + ([] if over_time else [counted(len(athletes), "athlete")])
+    kind, title = ("Over time", athletes[0]) if over_time else ("Side by side", "Squad")
+    write_table(table_file, ["athlete", "folder"], map(_row, sessions))
+    Page(kind, title, facts, [], warnings, sections).write(page_file)
+
+
+def _names(sessions: Sequence[Results]) -> list[str]:
+    """The shortest kind of name that tells them all apart."""
+    athletes, paths = [r.athlete for r in sessions], [r.folder.resolve() for r in sessions]
+    choices = [athletes] if len(sessions) > 1 else []
+    for depth in range(1, max(len(path.parts) for path in paths) + 1):
+        places = [str(Path(*path.parts[-depth:])) for path in paths]
+        several = len(set(athletes)) > 1
+        choices.append([f"{a}, {place}" if several else place for a, place in zip(athletes, places, strict=True)])
+    return next((names for names in choices if len(set(names)) == len(names)), choices[-1])
+
+
+def _row(results: Results) -> dict[str, object]:
+    measures = {m.column.format(s): m.read(results, s) for group in GROUPS.values() for m in group for s in m.sides}
+    seconds = {f"time_{k}_s": results.number("activity_s", k) for k in results.get("activity_s", default={})}
+    head = {
+        "athlete": results.athlete,
+        "folder": str(results.folder),
+        "warnings": len(results.get("warnings", default=[])),
+    }
+    return head | measures | seconds
+
+
+def _plot(measure: Measure, sessions: Sequence[Results], names: list[str], over_time: bool) -> Plot | None:
+    values = {side: np.array([measure.read(results, side) for results in sessions], float) for side in measure.sides}
+    every = np.concatenate(list(values.values()))
+    if not np.nan_to_num(every).any():
+        return None
+    label = f"{measure.title} ({measure.unit})"
+    scale, at = Axis(label, min(np.nanmin(every), 0), whole=measure.unit == "count"), np.arange(len(names))
+    if over_time:
+        plot = Plot(measure.title, Axis("Session", names=names), scale, HALF, 230)
+        for side, own in values.items():
+            plot.line(at, own, SIDE_COLOURS.get(side, INK), SIDES.get(side, ""))
+            plot.dots(at, own, SIDE_COLOURS.get(side, INK))
+        return plot
+    plot = Plot(measure.title, scale, Axis("", names=names), HALF, 52 + 24 * len(names))
+    if "" in values:
+        plot.boxes(0, values[""], at - 0.3, at + 0.3, INK)
+    else:
+        plot.paired_bars(values)
+    return plot
+
+
+def _activities(sessions: Sequence[Results], names: list[str]) -> Section:
+    colours = activity_colours(label for results in sessions for label in results.get("activity_s", default={}))
+    if not colours:
+        return Section("Activity", "No activity was recognised in any session.")
+    scale = Axis.of_time(max(results.duration_s for results in sessions))
+    plot = Plot("Time in each activity", scale, Axis("", names=names), FULL, 52 + 26 * len(names))
+    at, start_s = np.arange(len(names)), np.zeros(len(names))
+    for label, colour in colours.items():
+        time_s = np.array([results.number("activity_s", label) or 0 for results in sessions])
+        plot.boxes(start_s, np.where(time_s > 0, start_s + time_s, np.nan), at - 0.36, at + 0.36, colour, label)
+        start_s = start_s + time_s
+    return Section("Activity", "From left to right in the order of the legend.", [plot])
+
+
+def _technique(sessions: Sequence[Results], names: list[str]) -> Section:
+    plots: dict[tuple[str, str], Plot] = {}
+    named = len(sessions) <= len(CURVE_COLOURS)
+    for index, (name, results) in enumerate(zip(names, sessions, strict=True)):
+        table = results.table("stride_means.csv", "activity", "joint", "stride_pct", "mean_deg")
+        means = table.group_by("activity", "joint", "stride_pct", maintain_order=True).agg(pl.col("mean_deg").mean())
+        for (activity, joint), curve in means.group_by("activity", "joint", maintain_order=True):
+            axes = Axis("Stride from ground contact (%)", 0, 100), Axis("Flexion (°)")
+            plot = plots.setdefault((str(activity), str(joint)), Plot(f"{str(joint).title()}, {activity}", *axes, HALF))
+            colour, width = (CURVE_COLOURS[index], 1.8) if named else (INK, 0.6)
+            plot.line(curve["stride_pct"], curve["mean_deg"], colour, name if named else "", width)
+    if not plots:
+        return Section("Technique", "No session has curves of straight strides.")
+    lead = "Each session's mean stride, both legs together. The command 'shorts norms' tests whether curves differ."
+    return Section("Technique", lead, list(plots.values()))

@@ -1,0 +1,53 @@
+"""Kicks and jumps."""
+
+import polars as pl
+
+from ss_viz.report.page import Section, Table
+from ss_viz.report.plot import Axis, Plot
+from ss_viz.report.results import Results
+from ss_viz.report.style import ABSENT, GREY, SIDE_COLOURS, SIDES, clock, counted, figure
+
+TITLE = "Kicks and jumps"
+KINDS = ("shot", "pass", "jump")
+MAX_LISTED = 20
+MEASURES = {  # column: heading, decimals
+    "peak_shank_deg_s": ("Shank speed (°/s)", 0),
+    "flight_s": ("Flight (s)", 2),
+    "height_m": ("Height (m)", 2),
+    "bf_peak_strain_pct_l": ("Left biceps femoris (% strain)", 1),
+    "bf_peak_strain_pct_r": ("Right biceps femoris (% strain)", 1),
+}
+
+
+def kicks_and_jumps(results: Results) -> Section:
+    events = results.table("events.csv", "time_s", "kind", "side", *MEASURES).filter(pl.col("kind").is_in(KINDS))
+    if events.is_empty():
+        sought = any(results.number("counts", kind) is not None for kind in KINDS)
+        return Section(TITLE, "None was found." if sought else "These sensors and this activity model tell none.")
+    kinds = [kind for kind in KINDS if kind in events["kind"]]
+    plot = Plot("When", Axis.of_time(results.duration_s), Axis("", names=kinds), height=52 + 24 * len(kinds))
+    counts = []
+    for row, kind in enumerate(kinds):
+        own, legs = events.filter(pl.col("kind") == kind), []
+        for (side,), group in own.sort("side").group_by("side", maintain_order=True):
+            name = SIDES.get(str(side), "")
+            plot.dots(group["time_s"], [row] * len(group), SIDE_COLOURS.get(str(side), GREY), name, size=10)
+            legs += [f"{len(group)} {name.lower()}"] if name else []
+        counts.append(counted(len(own), kind) + (f" ({', '.join(legs)})" if legs else ""))
+    return Section(TITLE, ", ".join(counts) + ".", [plot, _listed(events)])
+
+
+def _listed(events: pl.DataFrame) -> Table:
+    title, note = "Each one", ""
+    if len(events) > MAX_LISTED:
+        strain = events.select(pl.max_horizontal("bf_peak_strain_pct_l", "bf_peak_strain_pct_r")).to_series()
+        title = f"The {MAX_LISTED} with the most strain" if strain.is_not_null().any() else f"The first {MAX_LISTED}"
+        events = events.sort(strain, descending=True, nulls_last=True, maintain_order=True).head(MAX_LISTED)
+        note = "events.csv lists them all."
+    rows = [
+        [clock(event["time_s"]), event["kind"], SIDES.get(event["side"], ABSENT)]
+        + [figure(event[column], decimals) for column, (_, decimals) in MEASURES.items()]
+        for event in events.sort("time_s").iter_rows(named=True)
+    ]
+    columns = ["At (min:s)", "Kind", "Leg", *(heading for heading, _ in MEASURES.values())]
+    return Table(title, columns, rows, note=note, text_columns=3)
