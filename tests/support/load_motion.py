@@ -1,6 +1,7 @@
 """Motions with closed forms, as the load stage's input."""
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from ss_core.body import ANGLES, GRAVITY, JOINTS, SEGMENTS
 from ss_core.config import Athlete
@@ -37,3 +38,38 @@ def run(records, **settings):
 
 def only(kind, records):
     return [record for record in records if isinstance(record, kind)]
+
+
+def turning(duration_s, turns, rate_hz=100.0, speed_mps=None, mounting=(0.3, -1.2, 0.8)):
+    """One pelvis unit, askew, on a runner whose pelvis swings ±10°. `turns` holds (time_s, angle_deg, duration_s)."""
+    body = standing(duration_s, rate_hz, ("pelvis",))
+    t = body.imu.times_s
+    course = np.zeros_like(t)
+    for time_s, angle_deg, length_s in turns:
+        course += np.radians(angle_deg) * (1 + np.sin(np.pi * np.clip((t - time_s) / length_s, -0.5, 0.5))) / 2
+    swing = np.sin(2 * np.pi * 1.4 * t)
+    sway = np.column_stack([course + np.radians(10) * swing, 0.1 * swing, 0.1 * np.cos(2 * np.pi * 1.4 * t)])
+    sensor = Rotation.from_euler("ZYX", sway) * Rotation.from_rotvec(mounting)
+    velocity = (speed_mps(t) if speed_mps else 3 + 0 * t)[:, None] * np.column_stack(
+        [np.cos(course), np.sin(course), 0 * t]
+    )
+    body.imu.acc[:, 0] = sensor.inv().apply(np.gradient(velocity, t, axis=0) + np.array([0, 0, GRAVITY]))
+    body.imu.gyr[1:, 0] = (sensor[:-1].inv() * sensor[1:]).as_rotvec() * rate_hz
+    body.q_world_sensor[:, 0] = np.roll(sensor.as_quat(), 1, axis=1)
+    return body, np.cumsum(velocity[:, :2], axis=0) / rate_hz
+
+
+class MemorySession:
+    """A `Session` of the stage's inputs and of what it makes of them."""
+
+    def __init__(self, folder, body, others=(), **settings):
+        self.athlete, self.folder, self.segments = athlete(**settings), folder, body.imu.segments
+        self.rate_hz, self.duration_s = body.imu.rate_hz, body.imu.end / body.imu.rate_hz
+        self.kept = [*others, *run([body, *others], **settings)]
+        self.warnings = []
+
+    def records(self, kind):
+        return iter(only(kind, self.kept))
+
+    def warn(self, text):
+        self.warnings.append(text)
