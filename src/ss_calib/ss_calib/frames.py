@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -61,15 +62,24 @@ class Steps:
         """exp(i·mag_heading), or 0 while the field is not trusted."""
         return self.values[..., _NORTH] + 1j * self.values[..., _NORTH + 1]
 
-    @property
+    @cached_property
     def whole(self) -> Any:
         """(K, S): whether the sensor gave every sample of the step."""
         return self.values[..., _MATRIX : _MATRIX + 3].any(axis=3).all(axis=1)
 
-    @property
+    @cached_property
     def turning_rad_s(self) -> Array:
         """(K, S): the root mean square of the angular speed."""
         return np.sqrt(np.einsum("knsi,knsi->ks", self.gyr, self.gyr) / self.values.shape[1])
+
+    @cached_property
+    def creep_rad_s(self) -> Array:
+        """(K, S): the speed of the mean turning. At rest it is the bias that is left."""
+        return np.linalg.norm(self.gyr.mean(axis=1), axis=-1)
+
+    @staticmethod
+    def applied(matrices: Array, vectors: Array) -> Array:
+        return np.einsum("...ij,...j->...i", matrices, vectors)
 
 
 class Framer:
@@ -107,17 +117,27 @@ class Framer:
         return Steps(frames.reshape(done, self._frames, *frames.shape[1:]), self.step_s)
 
 
+def own_orientations(block: OrientationBlock) -> tuple[Array, Array]:
+    """q_world_sensor without the magnetometer's turn; and the same at the instant of the sample.
+
+    A filter holds each gyroscope sample for a whole period, so it runs half a period ahead: 2.5° of a swinging
+    shank at 100 Hz.
+    """
+    return _own_orientations(block.q_world_sensor, block.mag_heading, block.imu.gyr, 0.5 / block.imu.rate_hz)
+
+
 @k.compiled
-def without_magnetometer(q_world_sensor: Array, mag_heading: Array) -> Array:
-    result = np.empty_like(q_world_sensor)
-    for row in range(result.shape[0]):
-        for sensor in range(result.shape[1]):
-            q = k.quat(q_world_sensor[row, sensor])
+def _own_orientations(q_world_sensor: Array, mag_heading: Array, gyr: Array, lead_s: float) -> tuple[Array, Array]:
+    plain, timely = np.empty_like(q_world_sensor), np.empty_like(q_world_sensor)
+    for row in range(plain.shape[0]):
+        for sensor in range(plain.shape[1]):
+            q, (x, y, z) = k.quat(q_world_sensor[row, sensor]), k.vec(gyr[row, sensor])
             if mag_heading[row, sensor] != 0:
                 q = k.multiply(k.about_z(-mag_heading[row, sensor]), q)
+            back = k.normalized(k.multiply(q, (1.0, -x * lead_s / 2, -y * lead_s / 2, -z * lead_s / 2)))
             for part in range(4):
-                result[row, sensor, part] = q[part]
-    return result
+                plain[row, sensor, part], timely[row, sensor, part] = q[part], back[part]
+    return plain, timely
 
 
 @k.compiled

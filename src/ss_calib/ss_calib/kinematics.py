@@ -27,7 +27,7 @@ class Kinematics:
         self._chain, self._step_samples = chain, step_samples
         self._lost = np.zeros(len(chain.segments), np.bool_)
 
-    def body(self, block: OrientationBlock, q_world_sensor: Array, ramps: Array, phase: int) -> BodyBlock:
+    def body(self, block: OrientationBlock, q_world_sensor: Array, q_timely: Array, ramps: Array, phase: int) -> BodyBlock:
         """The block starts `phase` samples into the first ramp."""
         chain, rows, imu = self._chain, len(block), block.imu
         pose = (
@@ -36,7 +36,7 @@ class Kinematics:
             np.full((rows, len(JOINTS), 3), np.nan),
         )
         tree = chain.sensor_on, chain.parent, _JOINTS, _ANGLES
-        _pose(q_world_sensor, imu.gyr, block.gyr_bias, ramps, phase, self._step_samples, self._lost, *tree, *pose)
+        _pose(q_timely, imu.gyr, block.gyr_bias, ramps, phase, self._step_samples, self._lost, *tree, *pose)
         if imu.segments != chain.segments:
             imu = replace(imu, segments=chain.segments)
         return BodyBlock(imu, q_world_sensor, *pose)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ss_calib import heading
+from ss_calib.beliefs import Beliefs, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
 from ss_core.records.base import Array
@@ -12,7 +12,7 @@ MISFIT = 1.0  # m/s² that rigid segments leave unexplained in one step
 SURE = 10.0  # inverse variance (1/rad²) at which a heading counts half
 
 
-def trust(beliefs: heading.Beliefs) -> Array:
+def trust(beliefs: Beliefs) -> Array:
     return np.abs(beliefs) / (np.abs(beliefs) + SURE)
 
 
@@ -28,10 +28,10 @@ class LeverProblem:
         self._level = weight * (level.conj().swapaxes(2, 3) @ level)
         self._vertical = (weight * (vertical.swapaxes(2, 3) @ vertical)).sum(axis=0)
 
-    def form(self, beliefs: heading.Beliefs) -> Array:
+    def form(self, beliefs: Beliefs) -> Array:
         """(S, 8, 8) for the given headings. The vertical part holds whatever they are."""
         turn = np.ones((*beliefs.shape, 8), complex)
-        turn[..., 4:] = heading.direction(beliefs)[..., None]
+        turn[..., 4:] = direction(beliefs)[..., None]
         level = (turn.conj()[..., None] * self._level * turn[..., None, :]).real
         return self._vertical + np.einsum("ks,ksij->sij", trust(beliefs), level)
 

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ss_calib import heading
+from ss_calib import joints
+from ss_calib.beliefs import Beliefs, Track, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
 from ss_calib.levers import LeverProblem, solve_levers, trust
@@ -49,10 +50,10 @@ def moving_steps(steps: Steps, chain: Chain) -> Any:
     return (steps.turning_rad_s[:, chain.placed] > MOVING_RAD_S).any(axis=1)
 
 
-def relative_rotations(steps: Steps, chain: Chain, beliefs: heading.Beliefs) -> Array:
+def relative_rotations(steps: Steps, chain: Chain, beliefs: Beliefs) -> Array:
     """(K, S, 3, 3): the mean of sensor-to-parent over each step."""
     own = steps.r_world_sensor.transpose(0, 2, 1, 3, 4)
-    turned = (own[..., 0, :] + 1j * own[..., 1, :]) * heading.direction(beliefs)[..., None, None]
+    turned = (own[..., 0, :] + 1j * own[..., 1, :]) * direction(beliefs)[..., None, None]
     rows = np.stack([turned.real, turned.imag, own[..., 2, :]], axis=3).reshape(*beliefs.shape, -1, 3)
     return own[:, chain.parent].reshape(rows.shape).swapaxes(2, 3) @ rows / own.shape[2]
 
@@ -72,13 +73,13 @@ def study(steps: Steps, chain: Chain, earlier: Motion) -> tuple[Motion, Array, A
         tilting.swapaxes(1, 2) @ tilting * frame_s,
         np.einsum("sni,sn->si", tilting, np.einsum("sni,sni->sn", tilting, tilting)) * frame_s,
     )
-    problem, drift = LeverProblem(active, chain), heading.drift_variance(steps, chain)
+    problem, drift = LeverProblem(active, chain), joints.drift_variance(steps, chain, joints.HEADING_DRIFT)
     unlinked = np.zeros(sensors), np.zeros((sensors, 3, 3))
     beliefs = np.zeros((len(steps), sensors), complex)
     for _ in range(ROUNDS):
         levers_m = (earlier + Motion(*own, *unlinked, problem.form(beliefs[moving]))).levers_m(chain)
-        seen = heading.from_forces(*heading.joint_forces(steps, chain, levers_m)) * chain.jointed
-        beliefs = heading.smoothed(seen, drift, np.zeros(sensors, complex))
+        seen = joints.heading_from_forces(*joints.joint_forces(steps, chain, levers_m))
+        beliefs = Track(sensors).follow(seen * chain.jointed * moving[:, None], drift, len(steps))
     rotations, weights = relative_rotations(steps, chain, beliefs), trust(beliefs)
     linked_s = weights[moving] * steps.step_s
     linked = linked_s.sum(axis=0), np.einsum("ks,ksij->sij", linked_s, rotations[moving])

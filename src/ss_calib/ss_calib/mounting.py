@@ -23,13 +23,14 @@ class Mountings:
     up: Array  # (S, 3) the segment's z
     left: Array  # (S, 3) the segment's y: the player's left in standing
     hinge: Array  # (S, 3) the axis that the segment swings about; toeing out turns it from `left`
+    twist_rad: Array  # (S,) how far the parent's hinge points left of this one's, on average in movement
     levers_m: Array  # (S, 2, 3) the joint above the segment, from the parent's sensor and from its own
     spread_rad: Array  # (S,) the doubt about `hinge`
 
     @staticmethod
     def none(sensors: int) -> "Mountings":
         up, left, hinge = np.zeros((3, sensors, 3))
-        return Mountings(up, left, hinge, np.zeros((sensors, 2, 3)), np.full(sensors, np.nan))
+        return Mountings(up, left, hinge, np.zeros(sensors), np.zeros((sensors, 2, 3)), np.full(sensors, np.nan))
 
     @property
     def known(self) -> Array:
@@ -55,7 +56,14 @@ def fit_mountings(motion: Motion, poses: list[Pose], chain: Chain) -> Mountings:
         hinge, spread_rad = left_axes(motion, unit(pose.up), chain)
     known = ((spread_rad < MAX_SPREAD_RAD) & (motion.seconds > MIN_MOVING_S))[:, None]
     up, hinge = unit(pose.up) * known, hinge * known
-    return Mountings(up, _left_in_standing(pose, up, hinge, chain), hinge, motion.levers_m(chain), spread_rad)
+    seen = np.einsum("si,sij->sj", hinge[chain.parent], motion.r_parent_sensor)
+    twist_rad = -_turn_rad(hinge, seen, unit(motion.up))
+    left = _left_in_standing(pose, up, hinge, chain)
+    return Mountings(up, left, hinge, twist_rad, motion.levers_m(chain), spread_rad)
+
+
+def _turn_rad(start: Array, end: Array, axis: Array) -> Array:
+    return np.arctan2((np.cross(start, end) * axis).sum(axis=-1), (start * end).sum(axis=-1) + 1e-6)
 
 
 def _left_in_standing(pose: Pose, up: Array, hinge: Array, chain: Chain) -> Array:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ss_calib.chain import Chain
-from ss_calib.frames import Framer, Steps, without_magnetometer
+from ss_calib.frames import Framer, Steps, own_orientations
 from ss_calib.kinematics import Kinematics, ramps_between
 from ss_calib.learner import Learner
 from ss_calib.report import describe, verdict
@@ -31,8 +31,8 @@ def calibrate_offline(
     imu = head.imu
     chain, framer = Chain(imu.segments), Framer(imu.rate_hz, len(imu.sensors))
     learner = Learner(chain, settings)
-    for block in blocks() if chain.in_joint.any() else ():
-        if steps := framer.push(block, without_magnetometer(block.q_world_sensor, block.mag_heading)):
+    for block in blocks() if chain.placed.any() else ():
+        if steps := framer.push(block, own_orientations(block)[1]):
             learner.push(steps, eager=False)
     learner.finish()
     calibration = describe(imu.first / imu.rate_hz, imu.sensors, learner)
@@ -58,13 +58,13 @@ def calibrate_offline(
                 cut = int(rows - done)
                 waiting.appendleft((block.part(cut, len(block)), q[cut:]))
                 block, q = block.part(0, cut), q[:cut]
-            yield kinematics.body(block, q, ramps, done)
+            yield kinematics.body(block, q[:, 0].copy(), q[:, 1].copy(), ramps, done)
             done += len(block)
 
     for block in blocks():
-        q = without_magnetometer(block.q_world_sensor, block.mag_heading)
+        q = np.stack(own_orientations(block), axis=1)
         waiting.append((block, q))
-        if steps := framer.push(block, q):
+        if steps := framer.push(block, q[:, 1].copy()):
             ahead = ahead + steps if ahead else steps
         while ahead and len(ahead) >= BATCH_STEPS + AHEAD_STEPS:
             yield from release(BATCH_STEPS, BATCH_STEPS * framer.step_samples)

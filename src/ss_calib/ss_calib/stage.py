@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ss_calib.chain import Chain
-from ss_calib.frames import Framer, Steps, without_magnetometer
+from ss_calib.frames import Framer, Steps, own_orientations
 from ss_calib.kinematics import Kinematics, ramps_between
 from ss_calib.learner import Learner
 from ss_calib.report import describe, state_of, verdict
@@ -57,17 +57,17 @@ class CalibrationStage(Stage):
         while start < len(block):
             stop = min(len(block), start + self._framer.step_samples - self._framer.phase)
             part = block if stop - start == len(block) else block.part(start, stop)
-            q = without_magnetometer(part.q_world_sensor, part.mag_heading)
-            yield self._kinematics.body(part, q, self._ramps, self._framer.phase)
+            q = own_orientations(part)
+            yield self._kinematics.body(part, *q, self._ramps, self._framer.phase)
             self._time_s = part.stamp_s
-            if step := self._framer.push(part, q):
+            if step := self._framer.push(part, q[1]):
                 yield from self._step(step)
             start = stop
 
     def _step(self, step: Steps) -> Iterator[Record]:
         learner = self._learner
         state, known = state_of(learner), learner.mountings.known
-        if learner.chain.in_joint.any():
+        if learner.chain.placed.any():
             learner.push(step, eager=True)
         if (learner.mountings.known != known).any():
             self._tracker = Tracker(learner.chain)

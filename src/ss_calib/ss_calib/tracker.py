@@ -1,36 +1,68 @@
-"""Keeps the sensors' worlds together: for each link, the rotation from the sensor's world into its parent's."""
+"""Keeps the sensors' worlds together, so that joint angles do not drift."""
 
 import numpy as np
 
-from ss_calib import heading
+from ss_calib import joints
+from ss_calib.beliefs import Beliefs, Track, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
 from ss_calib.motion import moving_steps
 from ss_calib.mounting import Mountings
-from ss_core import rotations
 from ss_core.records.base import Array
 
 RESTING_WEIGHT = 0.05  # a held pose repeats its twist in every step, which is no new evidence
+COMPASS_RAD = 0.5  # the weight of one step's compass headings, whose errors last for many steps
+COMPASS_MEMORY_S = 30.0  # of movement, over which the compass is compared with the joints
+COMPASS_PROOF_S = 5.0
+COMPASS_AGREEMENT = np.cos(np.radians(10))
 
 
 class Tracker:
     def __init__(self, chain: Chain) -> None:
+        count = len(chain.segments)
         self._chain = chain
-        self._belief = np.zeros(len(chain.segments), complex)
+        self._heading, self._tilt = Track(count), Track(count, 2)
+        self._agreement, self._compared_s = np.zeros(count, complex), np.zeros(count)
 
     def follow(self, steps: Steps, mountings: Mountings, settled: int | None = None) -> Array:
-        """(K, S, 4) after each step; NaN where unknown.
+        """(K, S, 4): the rotation from each sensor's world into its parent's; NaN where unknown.
 
-        With `settled`, later steps inform earlier ones, and the next call goes on after that many steps.
+        `settled` is as in `Track.follow`.
         """
         chain = self._chain
         moving = moving_steps(steps, chain)[:, None]
-        seen = heading.from_axes(steps, chain, np.where(moving[..., None], mountings.hinge, mountings.left))
-        seen *= np.where(moving, 1.0, RESTING_WEIGHT)
-        seen += heading.from_forces(*heading.joint_forces(steps, chain, mountings.levers_m)) * chain.jointed
-        drift = heading.drift_variance(steps, chain)
-        start, beliefs = self._belief, heading.filtered(seen, drift, self._belief)
-        self._belief = beliefs[(settled or len(steps)) - 1]
-        if settled:
-            beliefs = heading.smoothed(seen, drift, start)
-        return rotations.about((0, 0, 1), np.where(beliefs != 0, np.angle(beliefs), np.nan))
+        forces = joints.joint_forces(steps, chain, mountings.levers_m)
+        axes = joints.heading_from_axes(steps, chain, np.where(moving[..., None], mountings.hinge, mountings.left))
+        north = steps.north
+        compass = (north * north[:, :, chain.parent].conj()).mean(axis=1)
+        # At rest the joints say nothing, and only then is the compass worth its risk.
+        seen = np.where(
+            moving,
+            joints.heading_from_forces(*forces) * chain.jointed + axes * np.exp(1j * mountings.twist_rad),
+            axes * RESTING_WEIGHT + compass * self._compass_weight(),
+        )
+        headings = self._heading.follow(seen, joints.drift_variance(steps, chain, joints.HEADING_DRIFT), settled)
+        self._compare((direction(headings) * compass.conj() * moving)[:settled] * steps.step_s)
+        seen = joints.tilt_from_forces(*forces, headings) * chain.jointed[:, None]
+        tilts = self._tilt.follow(seen, joints.drift_variance(steps, chain, joints.TILT_DRIFT), settled)
+        return _rotations(headings, tilts[..., 0] / (tilts[..., 1].real + 1e-9))
+
+    def _compare(self, agreement_s: Beliefs) -> None:
+        """A field that differs from hip to ankle passes every check of a single sensor, but not this one."""
+        seconds = np.abs(agreement_s).sum(axis=0)
+        keep = np.exp(-seconds / COMPASS_MEMORY_S)
+        self._agreement = self._agreement * keep + agreement_s.sum(axis=0)
+        self._compared_s = self._compared_s * keep + seconds
+
+    def _compass_weight(self) -> Beliefs:
+        """It also turns away the constant part of the compass's error."""
+        agrees = self._agreement.real > COMPASS_AGREEMENT * self._compared_s
+        return direction(self._agreement) * (agrees & (self._compared_s > COMPASS_PROOF_S)) / COMPASS_RAD**2
+
+
+def _rotations(headings: Beliefs, leans: Beliefs) -> Array:
+    """Turn about the vertical by the heading, then lean the vertical over."""
+    half = np.sqrt(np.where(headings != 0, direction(headings), np.nan))
+    level = 0.5j * leans * half.conj()
+    rotations = np.stack([half.real, level.real, level.imag, half.imag], axis=-1)
+    return rotations / np.linalg.norm(rotations, axis=-1, keepdims=True)

@@ -1,0 +1,58 @@
+"""Beliefs that blur with time and sharpen with evidence, in information form: independent beliefs add.
+
+A belief about an angle is one complex number, a von Mises density: its direction is the angle and its length the
+inverse variance, so no starting guess is needed. A belief about a small vector in the plane is two: the vector times
+its inverse variance, and that inverse variance. Either way the last number's length is the weight.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ss_core.kernels import compiled
+from ss_core.records.base import Array
+
+Beliefs = Any  # complex array
+
+
+def flat(vectors: Array) -> Beliefs:
+    """The horizontal part, as a complex number."""
+    return vectors[..., 0] + 1j * vectors[..., 1]
+
+
+def direction(beliefs: Beliefs) -> Beliefs:
+    return beliefs / np.maximum(np.abs(beliefs), 1e-12)
+
+
+class Track:
+    """One belief for each link, carried from step to step."""
+
+    def __init__(self, links: int, numbers: int = 1) -> None:
+        self._belief = np.zeros((links, numbers), complex)
+
+    def follow(self, seen: Beliefs, drift: Array, settled: int | None = None) -> Beliefs:
+        """The belief at each step, given what each step saw and the variance (K, links) that it added.
+
+        With `settled`, later steps inform earlier ones too, and the next call goes on after that many steps.
+        Across an infinite variance nothing is kept, and the step itself has no belief.
+        """
+        rows, drift = np.ascontiguousarray(seen).reshape(-1, *self._belief.shape), np.ascontiguousarray(drift)
+        beliefs = _filtered(rows, drift, self._belief)
+        self._belief = beliefs[(settled or len(rows)) - 1]
+        if settled:
+            backward = _filtered(rows[::-1].copy(), drift[::-1].copy(), np.zeros_like(self._belief))[::-1]
+            beliefs = beliefs + backward - rows * (drift < np.inf)[..., None]
+        return beliefs.reshape(seen.shape)
+
+
+@compiled
+def _filtered(seen: Beliefs, drift: Array, start: Beliefs) -> Beliefs:
+    result = np.zeros_like(seen)
+    for step in range(seen.shape[0]):
+        for link in range(seen.shape[1]):
+            if drift[step, link] < np.inf:
+                before = result[step - 1, link] if step else start[link]
+                keep = 1 / (1 + abs(before[-1]) * drift[step, link])
+                for number in range(len(before)):
+                    result[step, link, number] = before[number] * keep + seen[step, link, number]
+    return result
