@@ -1,0 +1,156 @@
+"""The assignment as a stream: it names the sensors that it is sure of, and checks the names that were given."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ss_calib.assignment import notices
+from ss_calib.assignment.evidence import Evidence
+from ss_calib.assignment.frames import Windows
+from ss_calib.assignment.networks import Networks, chance, read, shipped
+from ss_calib.assignment.strides import stride_of
+from ss_calib.assignment.verdict import ON_BODY, Verdict, kind_of, verdicts
+from ss_core.records.base import Array
+from ss_core.records.blocks import ImuBlock
+from ss_core.records.notice import Notice
+
+SURE = 2.2  # log-odds, a confidence of 0.9
+SURE_OF_MISTAKE = 3.0  # contradicting the user takes more
+# In windows of gait, which follow each other by 0.64 s.
+MIN_WINDOWS = 4.5
+CHECK_WINDOWS = 7.5  # between checks of the map
+ENOUGH_WINDOWS = 60  # more would change nothing
+MAX_WINDOWS = 300  # by then, a sensor that is still open will stay so
+MAX_RHYTHMIC_WINDOWS = 3000  # half an hour of rhythm that is no gait
+
+
+@dataclass(frozen=True)
+class Assignment:
+    sample: int  # it holds from this sample on
+    segments: tuple[str, ...]  # "" while unsure
+    confidence: tuple[float, ...]  # 0 to 1; 0 without a segment
+    notices: tuple[Notice, ...]
+
+
+class Assigner:
+    """A segment, once given or found, never changes. Without `eager`, none is found before `finish`."""
+
+    def __init__(
+        self,
+        sensors: Sequence[str],
+        segments: Sequence[str],
+        rate_hz: float,
+        *,
+        eager: bool = True,
+        networks: Networks | None = None,
+    ) -> None:
+        self._sensors, self._given = tuple(sensors), tuple(segments)
+        self._eager, self._networks = eager, networks or shipped()
+        self._windows, self._evidence = Windows(rate_hz), Evidence(len(sensors))
+        self._found: dict[int, Verdict] = {}
+        self._open: dict[int, Verdict] = {}
+        self._suspects: dict[int, tuple[str, float]] = {}  # what a sensor moves like instead, and the log-odds of that
+        self._ever_suspected = False
+        self._checked_at = 0.0
+        self._rhythmic = 0
+        self._end: int | None = None
+        self.done = False  # it has seen all that it needs
+        self.current = self._assignment(0)
+
+    def push(self, imu: ImuBlock) -> list[Assignment]:
+        """Each change that this block brings."""
+        changes = []
+        if self._end is None:
+            self.current = self._assignment(imu.first)
+            changes += [self.current] if self.current.notices else []
+        self._end = imu.end
+        for sample, frames in () if self.done else self._windows.push(imu):
+            if not self.done and self._weigh(frames):
+                before, self.current = self.current, self._assignment(sample)
+                if (before.segments, before.notices) != (self.current.segments, self.current.notices):
+                    changes.append(self.current)
+        return changes
+
+    def finish(self) -> Assignment:
+        self._decide(commit=True)
+        self._check()
+        self.current = self._assignment(self._end or 0)
+        return self.current
+
+    @property
+    def _segments(self) -> tuple[str, ...]:
+        return tuple(self._found[i].segment if i in self._found else given for i, given in enumerate(self._given))
+
+    def _weigh(self, frames: Array) -> bool:
+        """Take in one window. True if the assignment may have changed."""
+        present = np.isfinite(frames).all(axis=(0, 2))
+        if (stride := stride_of(np.where(present[:, None], frames, 0.0))) is None:
+            return False
+        self._evidence.add(read(self._networks, stride), present)
+        self._rhythmic += 1
+        windows = self._evidence.windows
+        self._decide(commit=self._eager)
+        settled = all(verdict.odds >= SURE for verdict in self._open.values())
+        self.done = windows >= (ENOUGH_WINDOWS if settled else MAX_WINDOWS) or self._rhythmic >= MAX_RHYTHMIC_WINDOWS
+        if self.done or windows >= self._checked_at + CHECK_WINDOWS:
+            self._checked_at = windows
+            self._check()
+        return True
+
+    def _decide(self, commit: bool) -> None:
+        known = self._segments
+        if all(known) or self._evidence.windows < MIN_WINDOWS:
+            return
+        self._open = {i: verdict for i, verdict in enumerate(verdicts(self._evidence, known)) if not known[i]}
+        if commit:
+            self._found |= {i: self._open.pop(i) for i, verdict in list(self._open.items()) if verdict.odds >= SURE}
+
+    def _check(self) -> None:
+        """Judge as if nothing were known, and compare."""
+        if self._evidence.windows < CHECK_WINDOWS:
+            return
+        segments, self._suspects = self._segments, {}
+        blind = verdicts(self._evidence, [""] * len(segments))
+        for sensor, (segment, verdict) in enumerate(zip(segments, blind, strict=True)):
+            # The only sensor on the body may well be on the trunk.
+            lone = segment in ON_BODY and verdict.segment in ON_BODY and not set(ON_BODY) <= set(segments)
+            if not segment or lone:
+                continue
+            if verdict.segment != segment and verdict.odds >= SURE_OF_MISTAKE:
+                self._suspects[sensor] = verdict.segment, verdict.odds
+            elif verdict.kind not in (kind_of(segment), "other") and verdict.kind_odds >= SURE_OF_MISTAKE:
+                seen = "a pelvis or trunk" if verdict.kind == "body" else f"a {verdict.kind}"
+                self._suspects[sensor] = seen, verdict.kind_odds
+        self._ever_suspected |= bool(self._suspects)
+
+    def _assignment(self, sample: int) -> Assignment:
+        segments, names = self._segments, self._sensors
+        confidence = [float(bool(segment)) for segment in segments]
+        for sensor, verdict in self._found.items():
+            confidence[sensor] = round(float(chance(verdict.odds)), 3)
+        for sensor, (_, odds) in self._suspects.items():
+            confidence[sensor] = round(float(chance(-odds)), 3)
+        told = []
+        if self._open:
+            told.append(notices.unsure({names[i]: verdict for i, verdict in self._open.items()}))
+        elif not all(segments):
+            told.append(notices.no_gait([name for name, segment in zip(names, segments, strict=True) if not segment]))
+        elif self._found:
+            told.append(notices.all_found({names[i]: segments[i] for i in sorted(self._found)}))
+        if self._ever_suspected:
+            told.append(
+                notices.contradicted({names[i]: (segments[i], seen) for i, (seen, _) in self._suspects.items()})
+            )
+        return Assignment(sample, segments, tuple(confidence), tuple(told))
+
+
+def assign(blocks: Iterable[ImuBlock], networks: Networks | None = None) -> Assignment:
+    """The assignment of a whole recording. It reads only as far as it needs to."""
+    assigner = None
+    for imu in blocks:
+        assigner = assigner or Assigner(imu.sensors, imu.segments, imu.rate_hz, eager=False, networks=networks)
+        assigner.push(imu)
+        if assigner.done:
+            break
+    return assigner.finish() if assigner else Assignment(0, (), (), ())

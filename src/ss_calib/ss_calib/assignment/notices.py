@@ -1,0 +1,52 @@
+"""What the user is told about the assignment."""
+
+import shlex
+from collections.abc import Sequence
+
+from ss_calib.assignment.verdict import Verdict
+from ss_core.records.notice import Notice
+
+UNNAMED_KEY, CONTRADICTED_KEY = "calibration/assignment", "calibration/map"
+WORTH_A_GUESS = 0.7  # log-odds: two to one
+
+
+def all_found(found: dict[str, str]) -> Notice:
+    return Notice(UNNAMED_KEY, "ok", f"Told from the motion: {_maps(found)}")
+
+
+def no_gait(sensors: Sequence[str]) -> Notice:
+    text = (
+        f"It is not known where {_names(sensors)} worn: that takes 10 s of steady walking or running with sensors on the "
+        f"legs. Do that, or give {_maps(dict.fromkeys(sensors, 'SEGMENT'))}"
+    )
+    return Notice(UNNAMED_KEY, "warn", text)
+
+
+def unsure(open_verdicts: dict[str, Verdict]) -> Notice:
+    guesses = {
+        name: verdict.segment if verdict.segment and verdict.odds > WORTH_A_GUESS else "SEGMENT"
+        for name, verdict in open_verdicts.items()
+    }
+    check = ", after checking these guesses" if set(guesses.values()) != {"SEGMENT"} else ""
+    text = (
+        f"The motion does not show for sure where {_names(list(guesses))} worn, so no segment is assigned. "
+        f"For a sensor on the pelvis, trunk or legs{check}, give {_maps(guesses)}"
+    )
+    return Notice(UNNAMED_KEY, "warn", text)
+
+
+def contradicted(suspects: dict[str, tuple[str, str]]) -> Notice:
+    """`suspects` has the segment in use, and the segment or kind of segment that the sensor moves like."""
+    if not suspects:
+        return Notice(CONTRADICTED_KEY, "ok", "The segments agree with the motion.")
+    causes = "; ".join(f"{name!r} is taken for {used} but moves like {seen}" for name, (used, seen) in suspects.items())
+    remedy = _maps({name: "SEGMENT" if " " in seen else seen for name, (_, seen) in suspects.items()})
+    return Notice(CONTRADICTED_KEY, "warn", f"The motion contradicts the map: {causes}. If that is so, give {remedy}")
+
+
+def _names(sensors: Sequence[str]) -> str:
+    return ", ".join(map(repr, sensors)) + (" is" if len(sensors) == 1 else " are")
+
+
+def _maps(segments: dict[str, str]) -> str:
+    return " ".join(f"--map {shlex.quote(f'{name}={segment}')}" for name, segment in segments.items())

@@ -1,0 +1,89 @@
+"""The shape of a stride as each sensor sees it, in terms that do not depend on how the sensor is mounted.
+
+A few seconds of gait are reduced to the first harmonics of the stride frequency. Gravity tells each sensor's vertical and
+the movement its left-right axis, up to a half turn about the vertical.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ss_core.body import GRAVITY
+from ss_core.records.base import Array
+
+Phasors = NDArray[np.complex128]
+
+RATE_HZ = 25.0  # holds four harmonics of the fastest stride
+WINDOW = 64  # frames: two strides of a slow walk
+MIN_SWING = 0.5  # rad/s RMS of the liveliest sensor; a thigh exceeds it in the slowest walk
+MIN_RHYTHM = 0.6  # share of all rotation that repeats with the stride
+MIN_JOLT = 0.25  # m/s² that repeat with the stride; less is a sensor that nobody wears
+MIN_OWN_RHYTHM = 0.12  # a sensor with a smaller share is not moved by these steps
+
+GX, GY, GZ, AX, AY, AZ = range(6)
+ORDERS = np.arange(1, 5)
+_STRIDE_HZ = np.geomspace(0.55, 2.5, 120)
+_TAPER = np.sin(np.pi * (np.arange(WINDOW) + 0.5) / WINDOW) ** 2 / (WINDOW / 2)
+_WAVES = 2 * _TAPER * np.exp(-2j * np.pi * _STRIDE_HZ[:, None, None] * ORDERS[:, None] * np.arange(WINDOW) / RATE_HZ)
+_SEARCH = np.concatenate([_WAVES[:, :2].real, _WAVES[:, :2].imag], axis=1).reshape(-1, WINDOW)
+
+
+class Stride(NamedTuple):
+    """One window. Sensors are on the first axis; phasors are (S, harmonics, channels) in rad/s and m/s²."""
+
+    stride_hz: float
+    as_limb: Phasors  # with y along the axis that the sensor swings about
+    as_body: Phasors  # with y across the direction of travel, if the sensor is on the pelvis or trunk
+    in_step: NDArray[np.bool_]  # (S,) whether the sensor moves with the stride at all
+    limb_axis: Array  # (S, 3) the y of `as_limb` in the sensor's frame
+    body_axis: Array
+
+
+def stride_of(frames: Array) -> Stride | None:
+    """From (WINDOW, S, gyr and acc) frames; None unless they hold a lively, rhythmic movement."""
+    mean = np.tensordot(_TAPER, frames, 1)
+    varying = frames - mean
+    power = np.tensordot(_TAPER, varying[..., :AX] ** 2, 1).sum(axis=1)
+    if power.max() < MIN_SWING**2:
+        return None
+    # The second harmonic counts less, so that half the stride frequency never wins.
+    spectrum = np.sum((_SEARCH @ varying[..., :AX].reshape(WINDOW, -1)) ** 2, axis=1)
+    best = int(np.argmax(spectrum.reshape(-1, 4) @ [1, 0.4, 1, 0.4]))
+    phasors = np.tensordot(_WAVES[best], varying, 1).swapaxes(0, 1)
+    repeating = np.sum(np.abs(phasors[..., :AX]) ** 2, axis=(1, 2)) / 2
+    if repeating.sum() < MIN_RHYTHM * power.sum():
+        return None
+
+    up = (mean[:, AX:] + 1e-9) / np.linalg.norm(mean[:, AX:] + 1e-9, axis=1, keepdims=True)
+    x = np.cross(np.eye(3)[np.abs(up).argmin(axis=1)], up)
+    x /= np.linalg.norm(x, axis=1, keepdims=True)
+    y = np.cross(up, x)
+    level = np.einsum("sij,skcj->skci", np.stack([x, y, up], axis=1), phasors.reshape(len(x), -1, 2, 3))
+    level = level.reshape(phasors.shape)
+    tilt = level[..., :GZ] / (2j * np.pi * _STRIDE_HZ[best] * ORDERS[:, None])
+    level[..., AX] += GRAVITY * tilt[..., GY]  # what a tilting sensor sees of gravity is no acceleration
+    level[..., AY] -= GRAVITY * tilt[..., GX]
+
+    # A limb swings about y. The body sways and rolls once a stride, and surges and pitches once a step.
+    spin, push = _elongation(level[..., GX], level[..., GY]), _elongation(level[..., AX], level[..., AY])
+    limb_angle = np.angle(-spin @ [1, 0.5, 0, 0]) / 2
+    body_angle = np.angle(push @ [-1, 1, -1, 0.5] + 4 * spin @ [1, -1, 1, 0]) / 2
+    limb_axis, body_axis = (np.cos(a)[:, None] * y - np.sin(a)[:, None] * x for a in (limb_angle, body_angle))
+    jolt = np.linalg.norm(phasors[..., AX:].reshape(len(x), -1), axis=1)
+    in_step = (jolt > MIN_JOLT) & (repeating > MIN_OWN_RHYTHM * power)
+    as_limb, as_body = _turned(level, limb_angle), _turned(level, body_angle)
+    return Stride(float(_STRIDE_HZ[best]), as_limb, as_body, in_step, limb_axis, body_axis)
+
+
+def _elongation(x: Phasors, y: Phasors) -> Phasors:
+    """How much longer than wide a level oscillation is, at twice the angle of its long axis."""
+    return np.asarray(np.abs(x) ** 2 - np.abs(y) ** 2 + 2j * (x * y.conj()).real)
+
+
+def _turned(phasors: Phasors, angle: Array) -> Phasors:
+    cos, sin = np.cos(angle)[:, None, None], np.sin(angle)[:, None, None]
+    turned = phasors.copy()
+    turned[..., [GX, AX]] = cos * phasors[..., [GX, AX]] + sin * phasors[..., [GY, AY]]
+    turned[..., [GY, AY]] = cos * phasors[..., [GY, AY]] - sin * phasors[..., [GX, AX]]
+    return turned

@@ -1,0 +1,98 @@
+"""From evidence to segments. Every choice has log-odds: how far it leads the best other explanation."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ss_calib.assignment.evidence import Evidence
+from ss_calib.assignment.networks import BODY, KINDS, LIMBS
+from ss_core.records.base import Array
+
+KIND_SHARPNESS = 2.0  # a kind must be three times as likely as the next to be sure
+MIN_SHARE = 0.4  # of the gait in which a sensor must move like its kind
+PELVIS_PRIOR = 4.0  # log-odds that the only sensor on the body is on the pelvis, as in shorts and tights
+SIDE_WEIGHTS = (2.0, 1.0, 0.5)  # thigh, shank, foot: how well each tells left from right in people not trained on
+SIDE_DOUBT = 0.5  # weight that says nothing, so that a lone sensor counts for less
+ON_BODY = ("pelvis", "trunk")
+
+
+class Verdict(NamedTuple):
+    kind: str  # one of KINDS
+    kind_odds: float
+    segment: str  # the best guess; "" if there is none
+    odds: float  # of kind and segment both
+
+
+def kind_of(segment: str) -> str:
+    return KINDS[BODY] if segment in ON_BODY else segment.partition("_")[0]
+
+
+def verdicts(evidence: Evidence, known: Sequence[str]) -> list[Verdict]:
+    """The best segment for each sensor, given those that are `known` ("" for the others)."""
+    shares = evidence.kinds
+    for sensor, segment in enumerate(known):
+        if segment:
+            shares[sensor] = np.eye(len(KINDS))[KINDS.index(kind_of(segment))]
+    kinds, kind_odds = _kinds(shares)
+    kind_odds[[bool(segment) for segment in known]] = np.inf
+    limbs = np.flatnonzero((kinds < LIMBS) & (kind_odds > 0))
+    places = _on_legs(evidence, limbs, kinds[limbs], known) | _on_body(evidence, np.flatnonzero(kinds == BODY), known)
+    found = []
+    for sensor, (kind, odds) in enumerate(zip(kinds, kind_odds.tolist(), strict=True)):
+        segment, place_odds = places.get(sensor, ("", 0.0))
+        found.append(Verdict(KINDS[kind], odds, segment, min(odds, place_odds)))
+    return found
+
+
+def _kinds(shares: Array) -> tuple[Array, Array]:
+    """A person has two of each part of a leg: a third sensor cannot be one, and casts doubt on the two."""
+    ranked = np.sort(np.vstack([shares, np.zeros((2, len(KINDS)))]), axis=0)[::-1]
+    limited = np.arange(len(KINDS)) < LIMBS
+    second, third = np.where(limited, ranked[1], 0), np.where(limited, ranked[2], 0)
+    kinds = shares.argmax(axis=1)
+    best = shares.max(axis=1)
+    others = np.where(np.eye(len(KINDS), dtype=bool)[kinds] | (second > 2 * shares), 0, shares)
+    rival = np.maximum(np.maximum(others.max(axis=1), third[kinds]), (1 - best) / 4)
+    return kinds, np.where(best < MIN_SHARE, 0, KIND_SHARPNESS * np.log((best + 0.01) / (rival + 0.01)))
+
+
+def _on_legs(evidence: Evidence, limbs: Array, kinds: Array, known: Sequence[str]) -> dict[int, tuple[str, float]]:
+    """Try every way to share the sensors between the legs; there are at most six."""
+    if not len(limbs):
+        return {}
+    ways = np.array(list(product((1, -1), repeat=len(limbs))))
+    for column, sensor in enumerate(limbs):
+        if known[sensor]:
+            ways = ways[ways[:, column] == (1 if known[sensor].endswith("_l") else -1)]
+    weights = np.take(SIDE_WEIGHTS, kinds)
+    left = (evidence.left_by_limb.odds + evidence.left_by_body.odds)[limbs] * weights / (weights.sum() + SIDE_DOUBT)
+    together = np.triu(evidence.same_leg.odds[np.ix_(limbs, limbs)], 1)
+    scores = (ways @ left + np.sum(ways @ together * ways, axis=1)) / 2
+    best = ways[scores.argmax()]
+    segments = [f"{KINDS[kind]}_{'l' if side > 0 else 'r'}" for kind, side in zip(kinds, best, strict=True)]
+    leads = scores.max() - np.where(ways != best, scores[:, None], -np.inf).max(axis=0)
+    return {
+        int(sensor): (segment, float(lead))
+        for sensor, segment, lead in zip(limbs, segments, leads, strict=True)
+        if segments.count(segment) == 1
+    }
+
+
+def _on_body(evidence: Evidence, sensors: Array, known: Sequence[str]) -> dict[int, tuple[str, float]]:
+    """Head, neck and lower back all pass for a trunk, so it is named only when there is one candidate."""
+    trunk_odds = evidence.trunk.odds.tolist()
+    free = sorted((int(sensor) for sensor in sensors if not known[sensor]), key=trunk_odds.__getitem__)
+    places = {}
+    lead = np.inf
+    if free and "pelvis" not in known:
+        lowest = free.pop(0)
+        lead = PELVIS_PRIOR - trunk_odds[lowest]
+        if free:
+            lead = min(lead, trunk_odds[free[0]] - max(trunk_odds[lowest], 0 if len(free) > 1 else -np.inf))
+        places[lowest] = ("pelvis", lead) if lead >= 0 else ("trunk", 0.0)
+    if len(free) == 1 and "trunk" not in known:
+        # A second sensor on the pelvis must not become the trunk.
+        places[free[0]] = "trunk", min(lead, trunk_odds[free[0]] + (PELVIS_PRIOR / 2 if places else 0))
+    return places
