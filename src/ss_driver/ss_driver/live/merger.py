@@ -14,6 +14,7 @@ from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
 from ss_driver import aligner
 from ss_driver.channel import Sensor
+from ss_driver.devices.store import corrections_for
 from ss_driver.live.clock import Clock
 from ss_driver.live.columns import ABSENT
 from ss_driver.live.health import REPORT_S, Health
@@ -46,6 +47,7 @@ class Merger:
             raise InputError(f"two sensors are called {twice}", "Give each a name of its own.", place="source.devices")
         self._segments = assign(self._names, settings.map)
         self._indices = {stream: [self._names.index(name) for name in stream.feed.sensors] for stream in self._streams}
+        self._correct = corrections_for(settings.device_calibration, self._sensors())
         self._health = [Health(stream) for stream in self._streams]
         self._only_topics = all(device.kind == "ros" for device in settings.devices)
         self._aligner: aligner.Aligner | None = None
@@ -110,16 +112,23 @@ class Merger:
         for stream in set(self._streams) - set(ready):
             self._silence_s[stream] = inf
 
+    def _sensors(self) -> list[Sensor]:
+        return [
+            Sensor(
+                name,
+                self._segments[self._names.index(name)],
+                stream.feed.settings.rate_hz or (stream.rate_hz if stream.timing else None),
+                has_gyr=row[3] != ABSENT,
+                has_mag=row[6] != ABSENT,
+                fitting=self._settings.fitting_of(name),
+            )
+            for stream in self._streams
+            for name, row in stream.feed.sensors.items()
+        ]
+
     def _begin(self, start_s: float) -> None:
-        sensors = []
-        for stream, indices in self._indices.items():
-            for index, (name, row) in zip(indices, stream.feed.sensors.items(), strict=True):
-                has_gyr, has_mag = row[3] != ABSENT, row[6] != ABSENT
-                own_hz = stream.feed.settings.rate_hz or (stream.rate_hz if stream.timing else None)
-                fitting = self._settings.fitting_of(name)
-                sensors.append(Sensor(name, self._segments[index], own_hz, has_gyr, has_mag, fitting))
         self._start_s = start_s
-        self._aligner = aligner.Aligner(sensors, self._rate_hz, self._settings.max_gap_s)
+        self._aligner = aligner.Aligner(self._sensors(), self._rate_hz, self._settings.max_gap_s, correct=self._correct)
 
     def _restart_on_loop(self, host_went_back: bool) -> None:
         """Topics whose time goes back are a looped bag. A device whose time goes back has only restarted."""

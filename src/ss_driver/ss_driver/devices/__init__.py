@@ -1,0 +1,1 @@
+"""The sensors themselves: their calibration, and lining up those that logged apart."""
