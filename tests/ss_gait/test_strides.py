@@ -12,8 +12,10 @@ from ss_core import rotations
 from ss_core.body import ANGLE_NAMES, GRAVITY, SEGMENTS
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity
-from ss_core.records.blocks import ACC_CLIPPED, GYR_CLIPPED, MISSING, ImuBlock
+from ss_core.records.blocks import ACC_CLIPPED, GYR_CLIPPED, MISSING, ImuBlock, join
 from ss_core.records.gait import Stride
+from ss_driver.simulator import SimulatedRecording, SimulatorSettings
+from ss_driver.simulator.motion import spans_of
 from ss_fusion.stage import FusionStage
 from ss_gait.stage import GaitStage
 
@@ -148,6 +150,21 @@ def test_strides_keep_coming_when_the_labels_stop():
 def test_an_uncalibrated_body_gives_nothing():
     body = walker()
     assert not strides(replace(body, q_world_segment=body.q_world_segment * np.nan), *labels())
+
+
+@pytest.mark.parametrize("segments", [refdata.TIGHTS, refdata.SHORTS])
+def test_every_stride_of_a_simulated_sprint_is_found(segments):
+    player = SimulatedRecording(SimulatorSettings(duration_s=24, rate_hz=200, segments=segments))
+    motions = list(player.motions())
+    q, angles, down = (
+        np.concatenate([getattr(motion, name) for motion in motions])
+        for name in ("q_world_segment", "angles", "contacts")
+    )
+    found = starts(strides(true_body(join(list(player.blocks(10))), q, angles, player.q_segment_sensor)))
+    sprint = next(span for span in player.activities() if span.label == "sprint")
+    landings = [start / 200 for start, _ in spans_of(down[:, 0]) if sprint.start_s < start / 200 < sprint.end_s]
+    assert len(landings) >= 3
+    assert all(np.abs(np.subtract(found, time_s)).min() < 0.05 for time_s in landings)
 
 
 def test_the_real_walk_agrees_with_its_heel_markers(data):

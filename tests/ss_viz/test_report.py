@@ -172,7 +172,7 @@ def test_one_athlete_over_time_and_a_teams_folder(browser, session, copy, tmp_pa
     ("file", "content", "cause"),
     [
         ("summary.json", "{", "not JSON"),
-        ("summary.json", "[]", "no duration_s"),
+        ("summary.json", "{}", "no duration_s"),
         ("summary.json", '{"format_version": 99}', "version 99"),
         ("summary.json", '{"duration_s": 1, "activity_s": [1]}', "activity_s"),
         ("stride_means.csv", "stride_pct\nlate\n", "stride_means.csv: cannot be read"),

@@ -24,6 +24,7 @@ _STATE = np.dtype(
         ("timer", "i8"),
         ("since", "i8"),
         ("swinging", "?"),
+        ("rise", "i8"),
         ("low", "f8"),
         ("high", "f8"),
         ("peak", "i8"),
@@ -77,7 +78,7 @@ def _end_swing(state: Any, rows: Array, side: int, first: int, rate_hz: float) -
     state.swinging, state.searching = False, True
     state.top, state.stance_deg = state.peak, state.high - STANCE_SHARE * size
     if state.timer == THIGH:
-        for sample in range(state.peak, max(state.since, first, state.peak - round(LAST_STEP_S * rate_hz)), -1):
+        for sample in range(state.peak, max(state.rise, state.peak - round(LAST_STEP_S * rate_hz)), -1):
             if rows[sample - first, side, PITCH] >= state.high - THIGH_TOP_SHARE * size:
                 state.top = sample
 
@@ -126,7 +127,8 @@ def _scan(states: Any, rows: Array, first: int, start: int, stop: int, last: boo
                 state.timer, state.since, state.swinging, state.low = timer, now, False, pitch
             elif not state.swinging:
                 state.low = min(pitch, state.low + MIN_SWING_DEG_S / rate_hz)
-                state.swinging, state.high, state.peak = pitch - state.low > MIN_SWING_DEG[timer], pitch, now
+                state.swinging = pitch - state.low > MIN_SWING_DEG[timer]
+                state.high, state.peak, state.rise = pitch, now, now
             elif pitch > state.high:
                 state.high, state.peak = pitch, now
     return count

@@ -1,5 +1,6 @@
 """What one stride looked like."""
 
+import cmath
 import math
 
 import numpy as np
@@ -15,7 +16,8 @@ BEFORE_CONTACT_S = 0.03  # the contact's own uncertainty
 IMPACT_S = 0.28  # Ahmadi's window for the peak after a contact …
 IMPACT_SHARE = 0.35  # … but never so much of the stride that the other foot's landing counts
 MAX_LEG_CORRELATION = 0.85  # legs that move more alike than this hop or squat
-BACKWARD_LOOP = -0.2  # area of the knee's loop against the leg's pitch, over that of its bounding box; a pivot gives 0
+BACKWARD_LOOP = -0.2  # area of the knee's loop against the leg's pitch, over that of its bounding box
+PIVOT_DEG = 90.0  # a stride that turns this much has no one direction
 
 # In the order of strides.csv
 MEASURES = (
@@ -61,7 +63,11 @@ def measure(history: History, side: int, start: int, end: int, other_contact: in
     row = start - history.first
     rows = history.rows[row : row + end - start + 1]
     curves, extremes = np.empty((CHANNELS, CURVE_POINTS)), np.empty((2, CHANNELS))
-    if not _describe(rows, side, curves, extremes):
+    loop, correlation = _describe(rows, side, curves, extremes)
+    before, after = (complex(*curves[LEFT_X : LEFT_Y + 1, at].tolist()) for at in (0, -1))
+    turn_deg = math.degrees(cmath.phase(after * before.conjugate()))
+    # What is unknown (NaN) does not speak against a stride.
+    if correlation > MAX_LEG_CORRELATION or (loop < BACKWARD_LOOP and abs(turn_deg) < PIVOT_DEG):
         return None
     (low, high), at_contact = extremes.tolist(), curves[:, 0].tolist()
     landing = slice(
@@ -69,13 +75,11 @@ def measure(history: History, side: int, start: int, end: int, other_contact: in
         row + round(min(IMPACT_S, IMPACT_SHARE * duration_s) * rate_hz) + 1,
     )
     shank_g, sacrum_g = history.rows[landing, side, SHANK_G : SACRUM_G + 1].max(axis=0).tolist()
-    before, after = (complex(*curves[LEFT_X : LEFT_Y + 1, at].tolist()) for at in (0, -1))
-    turn = after * before.conjugate()
     values = {
         "duration_s": duration_s,
         "cadence_spm": 120 / duration_s,
         "step_s": (end - other_contact) / rate_hz if other_contact and start < other_contact < end else math.nan,
-        "turn_deg": math.degrees(math.atan2(turn.imag, turn.real)),
+        "turn_deg": turn_deg,
         "hip_adduction_max_deg": high[ADDUCTION],
         "ankle_range_deg": high[ANKLE] - low[ANKLE],
         "sacrum_impact_g": sacrum_g,
@@ -91,8 +95,8 @@ def measure(history: History, side: int, start: int, end: int, other_contact: in
 
 
 @compiled
-def _describe(rows: Array, side: int, curves: Array, extremes: Array) -> bool:
-    """Fill in every channel's curve, least and most (NaN if any sample is), and tell whether this is a stride."""
+def _describe(rows: Array, side: int, curves: Array, extremes: Array) -> tuple[float, float]:
+    """Fill in every channel's curve, least and most (NaN if any sample is), and give the loop and correlation."""
     n = len(rows)
     for channel in range(CHANNELS):
         low, high, total = np.inf, -np.inf, 0.0
@@ -113,4 +117,4 @@ def _describe(rows: Array, side: int, curves: Array, extremes: Array) -> bool:
     m = n - 1
     correlation = (m * both - own * other) / math.sqrt((m * own2 - own**2) * (m * other2 - other**2))
     loop /= (extremes[1, KNEE] - extremes[0, KNEE]) * (extremes[1, PITCH] - extremes[0, PITCH])
-    return not (loop < BACKWARD_LOOP or correlation > MAX_LEG_CORRELATION)  # what is unknown does not speak against it
+    return loop, correlation

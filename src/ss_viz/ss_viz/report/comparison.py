@@ -37,7 +37,7 @@ def _at(*keys: str) -> Callable[[Results, str], float | None]:
 
 GROUPS = {
     "Load": (
-        Measure("duration_s", "Duration", "s", _at("duration_s"), 0, False),
+        Measure("duration_min", "Duration", "min", lambda results, _: results.duration_s / 60, 1, False),
         Measure("player_load", "PlayerLoad", "AU", _at("player_load")),
         Measure("player_load_per_min", "PlayerLoad a minute", "AU/min", _at("load", "player_load", "per_minute")),
         Measure("hardest_minute", "Hardest minute", "AU", _at("load", "player_load", "hardest_minute"), None, False),
@@ -82,9 +82,11 @@ def write_comparison(sessions: Sequence[Results], page_file: Path, table_file: P
         sections.append(Section(title, "", [table, *filter(None, plots)]))
     sections[0].lead = "Loads are in arbitrary units (AU) and depend on the sensors and their fit, too."
     sections += [_activities(sessions, names), _technique(sessions, names)]
-    warnings = [
-        f"{name}: {text}" for name, r in zip(names, sessions, strict=True) for text in r.get("warnings", default=[])
-    ]
+    noted = [(name, text) for name, r in zip(names, sessions, strict=True) for text in r.get("warnings", default=[])]
+    warnings = []
+    if noted:
+        warnings = [f"There are warnings for {', '.join(dict(noted))}. They are listed at the end."]
+        sections.append(Section("Warnings", "", [Table("", ["Session", "Warning"], noted, text_columns=2)]))
     facts = [counted(len(sessions), "session")] + ([] if over_time else [counted(len(athletes), "athlete")])
     kind, title = ("Over time", athletes[0]) if over_time else ("Side by side", "Squad")
     write_table(table_file, ["athlete", "folder"], map(_row, sessions))
@@ -108,6 +110,7 @@ def _row(results: Results) -> dict[str, object]:
     head = {
         "athlete": results.athlete,
         "folder": str(results.folder),
+        "duration_s": results.duration_s,
         "warnings": len(results.get("warnings", default=[])),
     }
     return head | measures | seconds

@@ -140,7 +140,7 @@ class Plot:
             return floor - (y - y0) * tall / (y1 - y0)
 
         parts = [f'<svg viewBox="0 0 {self.width} {self._height}" role="img" aria-label="{escape(self.title)}">']
-        for value, text in self._y.ticks(y0, y1, math.inf if self._y.names else tall / 21):
+        for value, text in self._y.ticks(y0, y1, math.inf if self._y.names else max(tall / 60, min(tall / 21, 8))):
             parts.append(f'<path class="grid" d="M{left} {sy(value):.1f}h{wide}"/>')
             parts.append(f'<text class="y" x="{left - 7}" y="{sy(value) + 4:.1f}">{escape(text)}</text>')
         for value, text in self._x.ticks(x0, x1, wide / (120 if self._x.names else 60)):

@@ -1,6 +1,5 @@
 """Reading a results folder."""
 
-import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,11 +9,8 @@ import polars as pl
 
 from ss_core.errors import InputError
 from ss_core.records.base import Array
-from ss_core.settings import check_version
-from ss_core.text import read_text
+from ss_core.results import read_summary
 
-FORMAT_VERSION = 1
-MAX_SUMMARY_BYTES = 32 << 20
 BATCH_BYTES = 8 << 20
 TEXT_COLUMNS = ("label", "activity", "kind", "side", "joint")
 REMEDY = "Give a folder of results, as `shorts analyze --out` writes it."
@@ -31,17 +27,9 @@ class Envelope(NamedTuple):
 class Results:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        file = folder / "summary.json"
-        if not file.is_file():
-            raise InputError("it holds no summary.json", REMEDY, file=folder)
-        try:
-            self._summary = json.loads(read_text(file, MAX_SUMMARY_BYTES))
-        except (ValueError, RecursionError) as error:
-            raise InputError("it is not JSON", REMEDY, file=file) from error
-        if isinstance(self._summary, dict):
-            check_version(self._summary, FORMAT_VERSION, file)
+        self._summary = read_summary(folder)
         if (duration_s := self.number("duration_s")) is None:
-            raise InputError("it gives no duration_s", REMEDY, file=file)
+            raise InputError("it gives no duration_s", REMEDY, file=folder / "summary.json")
         self.duration_s = duration_s
         self.athlete = self.get("athlete", default="athlete")
         self._tables: dict[str, pl.DataFrame] = {}

@@ -62,7 +62,7 @@ def _verdict(norms: dict[str, Any]) -> str:
     if not (curves := norms["curves"]):
         return "The norms and this session have no curve in common."
     differing, level = sum(bool(curve["phases"]) for curve in curves), 100 * norms["alpha"]
-    against = counted(max(curve["count"] for curve in curves), "sample") + f" ({norms['samples']})"
+    against = f"{max(curve['count'] for curve in curves)} {norms['samples']}"
     text = f"{differing} of {counted(len(curves), 'curve')} left the range of the norms, which rest on {against}. "
     if norms["test"] == "bands":
         return text + f"The test is the overlap of {100 - level:g} % confidence bands, which flags many by chance."
