@@ -122,6 +122,16 @@ def test_wild_repeated_and_late_stamps_are_skipped_and_counted():
     assert "wild stamp: 5" in heard.said("shank_l/link")[-1].text
 
 
+def test_stamps_in_long_bursts_lose_no_sample():
+    events = board("L", lambda _, n: n // 25 * 250, stop_s=8)
+    heard = hear(
+        [((n // 25 + 1) / 4, data) for n, (_, data) in enumerate(events)], ids={"L": "shank_l"}, unit="ms", rate_hz=100
+    )
+    block = heard.whole()
+    assert not heard.said("shank_l/link")
+    assert block.gyr[:780, 0, 0] == pytest.approx(swing(block.times_s[:780])[:, 3], abs=0.03)
+
+
 def test_a_clock_that_is_set_years_ahead_leaves_no_gap():
     heard = hear(board("L", lambda _, n: 10 * n + 10**12 * (n > 300), stop_s=8), ids={"L": "shank_l"}, unit="ms")
     assert len(heard.whole()) == pytest.approx(800, abs=2)
@@ -155,4 +165,4 @@ def test_unwrapping(ticks, wrap, expected):
 
 def test_the_rate_is_read_from_stamps_with_holes():
     stamps_s = np.delete(np.arange(100) / 120, [3, 4, 20, 50])
-    assert spacing_of(stamps_s.tolist()) == ("even", pytest.approx(120))
+    assert spacing_of(stamps_s.tolist())[:2] == ("even", pytest.approx(120))

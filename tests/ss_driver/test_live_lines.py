@@ -185,6 +185,7 @@ def test_a_port_in_use_is_named():
         ({"columns": "time acc acc_x"}, "acc_x only once"),
         ({"columns": "id time acc"}, "goes with 'ids'"),
         ({"sensor": None}, "whose columns"),
+        ({"bind": "my laptop"}, "IPv4"),
         ({"prot": 5}, "Did you mean 'port'"),
         ({"kind": "bluetooth"}, "'serial'"),
     ],

@@ -114,6 +114,26 @@ def test_topics_stamped_since_their_own_power_on_are_aligned_by_arrival(ros):
     assert block.origin_ns == pytest.approx(START_NS, abs=2e7)
 
 
+@pytest.mark.parametrize("stamps", ["auto", "device"])
+def test_a_clock_that_is_a_little_off_is_pointed_out_or_fitted(ros, stamps):
+    events = imu("/a", lambda t: OLD_BAG_S + t) + imu("/b", lambda t: OLD_BAG_S + t - 0.2)
+    heard = hear(ros, events, [{"topic": "/a"}, {"topic": "/b", "stamps": stamps}])
+    block = heard.whole()
+    assert lead_s(block, 1, 1, 3) - lead_s(block, 0, 1, 3) == pytest.approx(0.2 * (stamps == "auto"), abs=0.003)
+    assert any("200 ms older" in notice.text for notice in heard.said("b/clock")) == (stamps == "auto")
+
+
+def test_zero_stamps_in_a_bag_that_loops_on_simulated_time(ros):
+    with Listener(ros.node, devices=[{"kind": "ros", "topic": "/a"}], rate_hz=100) as heard:
+        publisher = ros.node.create_publisher(messages.Imu, "/a", 10)
+        until(publisher.get_subscription_count)
+        for _ in range(2):
+            events = imu("/a", lambda _: 0, seconds=3)
+            heard.play(events, lambda event: (publisher.publish(event[1]), ros.node.executor.spin_once(5)), 3)
+        ros.node.destroy_publisher(publisher)
+    assert [len(heard.whole(lap)) for lap in range(len(heard.laps))] == pytest.approx([300, 300], abs=10)
+
+
 def test_a_looped_bag_starts_again_at_sample_zero(ros):
     events = []
     for start_s in (0, 3.01, 6.3):

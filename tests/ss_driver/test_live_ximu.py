@@ -1,5 +1,6 @@
 """The maker's library, talking TCP on loopback to a server that sends x-IMU3 messages."""
 
+import select
 import socket
 import sys
 import time
@@ -23,9 +24,16 @@ def messages(first_us):
     return text.encode()
 
 
+def accept(server):
+    """The next connection that the library has not given up already."""
+    while select.select([connection := server.accept()[0]], [], [], 0)[0]:
+        connection.close()
+    return connection
+
+
 def test_it_is_waited_for_read_and_picked_up_again(monkeypatch):
     pytest.importorskip("ximu3")
-    monkeypatch.setattr(ximu, "SILENCE_S", 0.5)
+    monkeypatch.setattr(ximu, "SILENCE_S", 1)
     monkeypatch.setattr(ximu, "RETRY_S", 0.05)
     port, start = free_port(socket.SOCK_STREAM), time.monotonic()
 
@@ -40,7 +48,7 @@ def test_it_is_waited_for_read_and_picked_up_again(monkeypatch):
         with socket.create_server(("127.0.0.1", port)) as server:
             server.settimeout(30)
             for first_us, samples in ((900_000_000, 300), (5_000_000, 600)):  # it restarts in between
-                with server.accept()[0] as device:
+                with accept(server) as device:
                     device.sendall(messages(first_us))
                     wait_until(lambda n=samples: heard.laps and np.isfinite(heard.whole().acc[:, 0, 0]).sum() >= n - 1)
         wait_until(lambda: "battery" in heard.said("pelvis/health")[-1].measures and heard.said("pelvis/link"))

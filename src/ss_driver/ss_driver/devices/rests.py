@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from ss_core.body import GRAVITY
@@ -44,7 +45,7 @@ def summarise(acc: Array, gyr: Array) -> Array:
     return np.column_stack([acc.mean(axis=0), gyr.mean(axis=0), still])
 
 
-def _resting(windows: Windows) -> Array:
+def _resting(windows: Windows) -> NDArray[np.intp]:
     """The indices of the windows at rest."""
     rows = np.flatnonzero(windows.still)
     gyr = windows.gyr[rows]

@@ -1,7 +1,7 @@
 """Each sensor's rate, loss and battery, and what is being waited for."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import inf
 
 from ss_core.records.notice import Notice
@@ -12,9 +12,39 @@ WINDOW = 3  # reports over which rate and loss are measured, so that packets of 
 PATIENCE_S = 5.0  # waiting is no fault this soon after the start
 MAX_LOSS = 0.1  # beyond it, fast movement is lost between the samples
 LOW_BATTERY_PCT = 15.0
+MAX_BEHIND_S = 0.05  # more than links differ by in their best moments
 
 
 class Health:
+    def __init__(self, streams: Sequence[Stream]) -> None:
+        self._streams = {stream: _StreamHealth(stream) for stream in streams}
+        self._behind_s = {stream: deque([0.0] * WINDOW, WINDOW) for stream in streams}
+
+    def report(self, now_s: float, common_hz: float) -> Iterator[Notice]:
+        """`common_hz` is the rate of the aligned stream, which a sensor should reach unless it states its own."""
+        for health in self._streams.values():
+            yield from health.report(now_s, common_hz)
+        yield from self._doubts()
+
+    def _doubts(self) -> Iterator[Notice]:
+        """Topics that are taken to share a clock, though one's stamps are always the older."""
+        timings = {stream: stream.timing for stream in self._streams if stream.timing and stream.feed.stamped == "ros"}
+        lateness_s = {stream: timing.lateness_s for stream, timing in timings.items() if timing.lateness_s < inf}
+        for stream, late_s in lateness_s.items():
+            timings[stream].lateness_s = inf
+            history = self._behind_s[stream]
+            history.append(
+                late_s - min(other_s for other, other_s in lateness_s.items() if other.family is stream.family)
+            )
+            if min(history) > MAX_BEHIND_S:
+                text = (
+                    f"{stream.feed.label}: its stamps arrive {1e3 * min(history):.0f} ms older than the others'. "
+                    "Unless its link is that slow, it has a clock of its own: set 'stamps: device'."
+                )
+                yield Notice(f"driver/{next(iter(stream.feed.sensors))}/clock", "warn", text)
+
+
+class _StreamHealth:
     def __init__(self, stream: Stream) -> None:
         self._stream = stream
         self._marks: deque[tuple[float, float, int]] = deque(maxlen=WINDOW + 1)  # (host time, clock time, samples)
@@ -24,8 +54,7 @@ class Health:
         self._dropouts = 0
         self._counts: tuple[int, ...] = (0, 0, 0, 0)
 
-    def report(self, now_s: float, common_hz: float | None) -> Iterator[Notice]:
-        """`common_hz` is the rate of the aligned stream, which a sensor should reach unless it states its own."""
+    def report(self, now_s: float, common_hz: float) -> Iterator[Notice]:
         stream, feed = self._stream, self._stream.feed
         dropped = stream.timing.dropped if stream.timing else 0
         silent = stream.received == self._received

@@ -21,7 +21,7 @@ from ss_driver.live.health import REPORT_S, Health
 from ss_driver.live.link import Link
 from ss_driver.live.stream import Stream
 from ss_driver.live.timing import CALENDAR_S, REORDER_S, SAME_DATE_S, Family
-from ss_driver.segments import assign
+from ss_driver.segments import assign, matching
 from ss_driver.settings import SourceSettings
 
 START_WAIT_S = 2.0  # after the first sensor is ready, the others get this long; later ones join when they come
@@ -31,6 +31,7 @@ MAX_LAG_S = 10.0  # no sensor holds the others back further, whatever its stamps
 MAX_PATIENCE_STEP_S = 0.05  # a stall of ours, or of all sensors, counts no longer than this against any of them
 MAX_HOST_STEP_S = 3600.0  # a longer step of the ROS clock is its being set, as by the first /clock
 BACKLOG_BLOCK_S = 1.0  # a backlog or a long gap goes out in blocks of this length
+MAX_REST_S = 0.03  # polls are skipped while no block can be due, but a serial port's buffer must not fill
 MAX_BLOCKS = 4  # in one poll, so that the other athletes keep their turn
 
 
@@ -45,24 +46,29 @@ class Merger:
         self._names = [name for stream in self._streams for name in stream.feed.sensors]
         if twice := next((name for name in self._names if self._names.count(name) > 1), None):
             raise InputError(f"two sensors are called {twice}", "Give each a name of its own.", place="source.devices")
+        if unknown := next((text for text in settings.sensors if not matching(text, self._names)), None):
+            remedy = f"Use a part of one of: {', '.join(self._names)}."
+            raise InputError(f"'{unknown}' matches no sensor", remedy, place="source.sensors")
         self._segments = assign(self._names, settings.map)
         self._indices = {stream: [self._names.index(name) for name in stream.feed.sensors] for stream in self._streams}
         self._correct = corrections_for(settings.device_calibration, self._sensors())
-        self._health = [Health(stream) for stream in self._streams]
+        self._health = Health(self._streams)
         self._only_topics = all(device.kind == "ros" for device in settings.devices)
         self._aligner: aligner.Aligner | None = None
         self._rate_hz = 0.0
         self._start_s = 0.0  # common time of sample 0
         self._last_ns: int | None = None
         self._now_s = 0.0  # host time since the first poll; it never runs backwards
-        self._report_at_s = 0.0
+        self._report_at_s = self._rest_until_s = 0.0
         self._first_ready_s = inf
         self._advanced_s = 0.0  # when any stream last gave a sample
         self._silence_s = dict.fromkeys(self._streams, 0.0)  # how long each gave none while others did
         aligner.warm_up()
 
     def poll(self, now_ns: int) -> list[ImuBlock | Notice]:
-        host_went_back = self._follow_host(now_ns)
+        before_s, host_went_back = self._now_s, self._follow_host(now_ns)
+        if before_s < self._now_s < self._rest_until_s:
+            return []
         for link in self._links:
             link.read()
         advanced = [stream for stream in self._streams if stream.advance(self._now_s)]
@@ -78,7 +84,7 @@ class Merger:
             items += self._blocks(self._aligner, now_ns)
         if self._now_s >= self._report_at_s:
             self._report_at_s = self._now_s + REPORT_S
-            items += [notice for health in self._health for notice in health.report(self._now_s, self._rate_hz)]
+            items += self._health.report(self._now_s, self._rate_hz)
             items += self._aligner.notices() if self._aligner else ()
         return items
 
@@ -150,21 +156,27 @@ class Merger:
         size = max(1, round(self._block_s * self._rate_hz))
         if self._now_s - self._advanced_s > max(stream.feed.settings.wait_s for stream in awaited):
             size = 1  # nothing more is coming, so the last samples do not wait for a full block
-        if self._count_until(max(min(latest_s[stream] for stream in awaited), floor_s), target) < size:
-            return []
-        self._push(target)
-        # An unusable sample is bridged only once a usable one has followed, so a short run of them is waited out.
-        until_s = min(
-            delivered_s if latest_s[stream] - delivered_s <= self._settings.max_gap_s else latest_s[stream]
-            for stream in awaited
-            for delivered_s in map(target.delivered_s, self._indices[stream])
-        )
-        longest = size * max(1, round(BACKLOG_BLOCK_S * self._rate_hz / size))
-        blocks: list[ImuBlock] = []
-        while len(blocks) < MAX_BLOCKS and (count := self._count_until(max(until_s, floor_s), target)) >= size:
-            blocks.append(target.take(min(count // size * size, longest)))
-            blocks[-1].origin_ns = self._origin_ns(now_ns)
+        arrived_s = max(min(latest_s[stream] for stream in awaited), floor_s)
+        blocks = []
+        if self._count_until(arrived_s, target) >= size:
+            self._push(target)
+            until_s = min(self._usable_s(stream, latest_s[stream], target) for stream in awaited)
+            blocks = self._take(self._count_until(max(until_s, floor_s), target), size, target)
+        for block in blocks:
+            block.origin_ns = self._origin_ns(now_ns)
+        due_in_s = (size - 1 - self._count_until(arrived_s, target)) / self._rate_hz
+        self._rest_until_s = self._now_s + min(0.8 * due_in_s, MAX_REST_S)
         return blocks
+
+    def _usable_s(self, stream: Stream, latest_s: float, target: aligner.Aligner) -> float:
+        """An unusable sample is bridged only once a usable one has followed, so a short run of them is waited out."""
+        delivered = map(target.delivered_s, self._indices[stream])
+        return min(time_s if latest_s - time_s <= self._settings.max_gap_s else latest_s for time_s in delivered)
+
+    def _take(self, count: int, size: int, target: aligner.Aligner) -> list[ImuBlock]:
+        longest = size * max(1, round(BACKLOG_BLOCK_S * self._rate_hz / size))
+        count = min(count // size * size, MAX_BLOCKS * longest)
+        return [target.take(min(count - done, longest)) for done in range(0, count, longest)]
 
     def _count_until(self, time_s: float, target: aligner.Aligner) -> int:
         return floor(time_s * self._rate_hz + 1e-3) + 1 - target.next  # a stamp may fall a hair short of the grid
@@ -173,11 +185,12 @@ class Merger:
         for stream, indices in self._indices.items():
             for times_s, values in stream.take():
                 times_s = (times_s if self._one_clock else stream.family.clock.to_host(times_s)) - self._start_s
-                for at, (index, row) in enumerate(zip(indices, stream.feed.sensors.values(), strict=True)):
-                    acc, gyr, mag = (values[:, at, start : start + 3] for start in (0, 3, 6))
-                    target.push(index, times_s, acc, None if row[3] == ABSENT else gyr)
-                    if row[6] != ABSENT and (sent := ~np.isnan(mag[:, 0])).any():
-                        target.push(index, times_s[sent], mag=mag[sent])
+                sent = ~np.isnan(values[:, 2, :, 0])  # a slower magnetometer leaves rows empty, which is no fault
+                for at, (index, count) in enumerate(zip(indices, sent.sum(axis=1).tolist(), strict=True)):
+                    acc, gyr, mag = values[at]
+                    target.push(index, times_s, acc, gyr, mag if count == len(mag) else None)
+                    if 0 < count < len(mag):
+                        target.push(index, times_s[sent[at]], mag=mag[sent[at]])
 
     def _origin_ns(self, now_ns: int) -> int:
         """Stamps that are ROS time already are kept. Any other clock is placed by its fit to the host's."""

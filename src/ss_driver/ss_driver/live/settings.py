@@ -1,6 +1,7 @@
 """The entries of `source.devices`. Units, axes and ranges are set in `source`, as for files."""
 
 import re
+from ipaddress import IPv4Address
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
@@ -17,6 +18,14 @@ def _topic(name: str) -> str:
     return "/" + name.lstrip("/")
 
 
+def _address(text: str) -> str:
+    try:
+        return str(IPv4Address("127.0.0.1" if text == "localhost" else text))
+    except ValueError:
+        raise ValueError("Give an IPv4 address, such as 192.168.1.20") from None
+
+
+Address = Annotated[str, AfterValidator(_address)]
 Name = Annotated[str, Field(min_length=1, max_length=200)]
 Topic = Annotated[str, AfterValidator(_topic)]
 Port = Annotated[int, Field(ge=1, le=65535)]
@@ -61,13 +70,13 @@ class SerialSettings(LineSettings):
 class UdpSettings(LineSettings):
     kind: Literal["udp"]
     port: Port
-    bind: Name = "127.0.0.1"  # health data: the network is let in only on request
+    bind: Address = "127.0.0.1"  # health data: the network is let in only on request
 
 
 class Ximu3Settings(Device):
     kind: Literal["ximu3"]
     sensor: Name
-    host: Name | None = None
+    host: Address | None = None
     port: Port = 7000  # the device's factory setting
     usb: Name | None = None
 

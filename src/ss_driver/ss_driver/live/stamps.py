@@ -57,20 +57,22 @@ class Counter:
 class Smoother:
     """Even times that follow stamps of arrival: a critically damped loop on phase and period."""
 
-    def __init__(self, rate_hz: float) -> None:
+    def __init__(self, rate_hz: float, burst_s: float = 0.0) -> None:
         self._nominal_s = self._period_s = 1 / rate_hz
-        self._gain = min(self._period_s / SMOOTHING_S, 0.5)
+        self._gain = min(self._period_s / max(SMOOTHING_S, 10 * burst_s), 0.5)
+        self._slack_s = max(MAX_JITTER_S, 1.5 * burst_s) + self._period_s
         self._time_s = -np.inf
+        self._lead_s = max(0.0, burst_s - self._period_s) / 2  # a burst's first sample is this early, once settled
 
     def __call__(self, stamps_s: Sequence[float]) -> list[float]:
         times = []
         for stamp_s in stamps_s:
             error_s = stamp_s - self._time_s - self._period_s
-            if abs(error_s) <= MAX_JITTER_S + self._period_s:
+            if abs(error_s) <= self._slack_s:
                 self._time_s += self._period_s + max(self._gain * error_s, -self._period_s / 2)
                 self._period_s = max(self._period_s + self._gain**2 / 4 * error_s, self._nominal_s / 2)
             else:
-                self._time_s = stamp_s
+                self._time_s = stamp_s - self._lead_s
             times.append(self._time_s)
         return times
 
@@ -78,6 +80,7 @@ class Smoother:
 class Spacing(NamedTuple):
     kind: str  # even, uneven, bursts, or none: the stamps stand still
     rate_hz: float | None  # only where the stamps show it
+    burst_s: float = 0.0  # from one burst to the next
 
 
 def spacing_of(times_s: Sequence[float]) -> Spacing:
@@ -89,7 +92,7 @@ def spacing_of(times_s: Sequence[float]) -> Spacing:
     steps = steps[steps <= max(MAX_JITTER_S, 3 * np.median(steps[steps > 0]))]
     long = steps[steps > BURST_STEP * steps.mean()]
     if len(long) < (1 - BURST_SHARE) * len(steps):
-        return Spacing("bursts", None)
+        return Spacing("bursts", None, float(np.median(long)))
     periods = long / np.sort(long)[len(long) // 3]  # below the median, which lost samples would double
     even = (periods > 0.5) & (np.abs(periods - periods.round()) <= EVEN_TOLERANCE)
     if even.mean() >= EVEN_SHARE:

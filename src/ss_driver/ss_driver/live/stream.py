@@ -83,12 +83,14 @@ class Stream:
         return self.latest_s > before_s
 
     def take(self) -> Iterator[tuple[Array, Array]]:
-        """The samples that have a time, if any: clock times (n,) and values (n, sensors, CHANNELS) in SI."""
+        """The samples that have a time, if any: clock times (n,) and values (sensors, QUANTITIES, n, 3) in SI."""
         timing = self.timing
         if timing and timing.rows:
-            times_s, rows = np.array(timing.times_s), np.array(timing.rows)
+            times_s, rows = np.array(timing.times_s), np.array(timing.rows, float)
             timing.times_s, timing.rows = [], []
-            yield times_s, rows[:, self._columns] * self._scales
+            with np.errstate(over="ignore"):
+                values = (rows[:, self._columns] * self._scales).reshape(len(rows), -1, len(QUANTITIES), 3)
+            yield times_s, np.ascontiguousarray(values.transpose(1, 2, 0, 3))
 
     def _begin(self) -> None:
         if not self.counted:
@@ -99,7 +101,7 @@ class Stream:
         self._probe.clear()
 
     def _judge(self, stamps_s: list[float]) -> None:
-        kind, measured_hz = spacing_of(stamps_s)
+        kind, measured_hz, burst_s = spacing_of(stamps_s)
         if kind == "none":
             self._require_rate(f"its stamps stand still at {stamps_s[-1]:.10g}")
             self.counted, self._seconds = True, Counter(self.rate_hz)
@@ -107,7 +109,7 @@ class Stream:
             self._probe = [(self._seconds(stamps), rows, arrival_s) for stamps, rows, arrival_s in self._probe]
         elif measured_hz is None:
             self._require_rate("its stamps come in bursts")
-            self._mend = Smoother(self.rate_hz)
+            self._mend = Smoother(self.rate_hz, burst_s)
         elif not MIN_RATE_HZ <= round(measured_hz) <= MAX_RATE_HZ:
             cause = f"its stamps show {measured_hz:.3g} samples a second, outside {MIN_RATE_HZ} to {MAX_RATE_HZ}"
             raise InputError(cause, "Check the time column and source.units.time.", file=self.feed.label)

@@ -35,6 +35,7 @@ class Timing:
         self.rows: list[Row] = []
         self.shift_s = 0.0  # clock time − stamp
         self.latest_s = -inf  # clock time
+        self.lateness_s = inf  # the least of arrival − clock time, since somebody reset it
         self.dropped = 0
         self.restarts = 0
         self.went_back_to_s: float | None = None  # clock time at which the whole family's stamps began again
@@ -72,6 +73,7 @@ class Timing:
                 self._suspect = (stamp_s, row)
         if self._held is None and self._arrival_s == arrival_s:
             self.clock.observe(self.latest_s, arrival_s)
+            self.lateness_s = min(self.lateness_s, arrival_s - self.latest_s)
 
     def settle(self, now_s: float) -> None:
         """Set the clock once the held samples have been watched for long enough."""

@@ -17,14 +17,14 @@ class UdpLink:
         self._lines = Lines(settings, label, one_board=False)
         self.feeds = self._lines.feeds
         self._rests: dict[object, bytes] = {}  # each sender's unfinished line
-        self._socket = socket.socket(socket.AF_INET6 if ":" in settings.bind else socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
             self._socket.setblocking(False)
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, BUFFER_BYTES)
             self._socket.bind((settings.bind, settings.port))
-        except (OSError, TypeError, ValueError) as error:
+        except OSError as error:
             self._socket.close()
-            cause = f"it cannot be opened ({getattr(error, 'strerror', error)})"
+            cause = f"it cannot be opened ({error.strerror})"
             raise InputError(cause, "Give a free port, and an address of this machine as bind.", file=label) from error
 
     def read(self) -> None:
