@@ -2,20 +2,24 @@
 
 import math
 import re
+import unicodedata
 from datetime import date
 from functools import lru_cache
 
 DAY_S = 86400.0
 
-_GROUPS = re.compile(r"(?<=\d)['’ \u00a0\u202f](?=\d{3}\b)")
+_GROUPS = re.compile(r"(?<=\d)['’ ](?=\d{3}\b)")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+")
+_POINT_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3}){2,}")
+_ACCOUNTANTS_MINUS = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _COMMA_DECIMAL = re.compile(r"[-+−]?[\d.]*,\d+([eE][-+]?\d+)?")
 _MOMENT = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4})[T_, ] *)?"
+    r"(?:(?P<date>\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d\d?[- ][a-z]{3,9}[- ]\d{4}|[a-z]{3,9} \d\d?, \d{4})[T_, ] *)?"
     r"(?:(?P<h>\d{1,3})(?(date)[:.-]|:))?(?P<m>\d{1,4})(?(date)[:.-]|:)(?P<s>\d\d)(?:[.,_:](?P<fraction>\d+))?"
     r" *(?P<half>[AP]M)? *(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?",
     re.IGNORECASE,
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _NO_VALUE = {"na", "n/a", "#n/a", "null", "none", "-"}
 
 
@@ -34,8 +38,10 @@ def to_number(cell: str, decimal_comma: bool) -> float | None:
     try:
         return float(cell)
     except ValueError:
-        text = _GROUPS.sub("", cell).replace("−", "-").lstrip("'")
-    if decimal_comma and _COMMA_DECIMAL.fullmatch(text):
+        text = _GROUPS.sub("", unicodedata.normalize("NFKC", cell)).replace("−", "-").lstrip("'")
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(text):
+        text = "-" + (negative[1] or negative[2])
+    if (decimal_comma and _COMMA_DECIMAL.fullmatch(text)) or _POINT_THOUSANDS.fullmatch(text):
         text = text.replace(".", "").replace(",", ".")
     elif _THOUSANDS.fullmatch(text.partition(".")[0]):
         text = text.replace(",", "")
@@ -48,6 +54,9 @@ def to_number(cell: str, decimal_comma: bool) -> float | None:
 @lru_cache(maxsize=64)
 def _midnight_s(text: str) -> float | None:
     """Unix time of a date; None if it is none, or if it could be day/month as well as month/day."""
+    if word := re.search(r"[a-z]{3}", text.lower()):
+        number = _MONTHS.index(word[0]) + 1 if word[0] in _MONTHS else 0
+        text = "{1}-{month}-{0}".format(*re.findall(r"\d+", text), month=number)
     parts = re.split(r"[-/.]", text)
     a, b, c = map(int, parts)
     if len(parts[0]) == 4:
@@ -60,7 +69,7 @@ def _midnight_s(text: str) -> float | None:
         return None
     try:
         return (date(year + 2000 * (year < 100), month, day) - date(1970, 1, 1)).days * DAY_S
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
 
 

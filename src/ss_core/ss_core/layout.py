@@ -76,7 +76,9 @@ def find_layout(lines: list[str]) -> Layout | None:
         for index, line in enumerate(lines[:anchor])
         if line.strip(' \t,;|"')
     }
-    wordy = [index for index, cells in above.items() if 2 * _count(cells)[1] > max(values + words, _count(cells)[0])]
+    # A third of the row's length is enough for a header: between commas, decimal commas double the cells.
+    sizes = {index: _count(cells) for index, cells in above.items()}
+    wordy = [index for index, size in sizes.items() if 3 * size[1] > max(values + words, 1.5 * size[0])]
     width = len(split(lines[anchor], delimiter))
     # A remark between header and values must not pass for the header.
     wordy = [index for index in wordy if not is_filler(lines[index]) or len(above[index]) == width] or wordy

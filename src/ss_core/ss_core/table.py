@@ -27,6 +27,15 @@ def key_of(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def _seconds(text: pl.Series, with_date: bool) -> Array:
+    """A column of dates or times of day. Each minute is parsed once, as it fills thousands of rows."""
+    parts = text.str.extract_groups(r"^(.*\d:\d\d:|.*T\d\d\.\d\d\.)(\d\d(?:\.\d+)?)((?:[ Z+-].*)?)$").struct.unnest()
+    minutes = (parts["1"] + "00" + parts["3"]).fill_null(text)
+    starts = {minute: to_seconds(minute, with_date) for minute in minutes.unique()}
+    seconds = parts["2"].cast(pl.Float64, strict=False).fill_null(0.0).to_numpy()
+    return np.array([starts[minute] for minute in minutes.to_list()], float) + seconds
+
+
 class Table:
     """`names` and `units` are the header's cells, `preamble` is the text above the values, header included."""
 
@@ -228,7 +237,7 @@ class Table:
                 continue
             text = series.str.strip_chars().fill_null("")
             if column in dated:
-                row[:] = np.array([to_seconds(cell, dated[column]) for cell in text], float)
+                row[:] = _seconds(text, dated[column])
                 continue
             plain = text.str.replace(",", ".", literal=True) if self.layout.decimal_comma else text
             numbers = plain.cast(pl.Float64, strict=False)

@@ -35,11 +35,9 @@ def encoding_of(head: bytes) -> str:
     even, odd = head[:1024:2].count(0), head[1:1024:2].count(0)
     if abs(odd - even) > len(head[:1024]) / 4:
         return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(head)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+    # Windows text hardly ever forms a valid UTF-8 sequence, while UTF-8 may well hold a stray byte.
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(head)
+    return "cp1252" if "\ufffd" in text and text.replace("\ufffd", "").isascii() else "utf-8"
 
 
 def cannot_read(path: Path, error: Exception) -> InputError:

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from ss_core.kernels import compiled, multiply, rotate
+from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, join
 
 WINDOW_S = 2.0  # two strides; short enough that the gyroscope's bias does not count
@@ -54,6 +55,10 @@ def _misfit(gyr: Any, vector: Any, step_s: float, integrate: bool) -> float:
             total, squares = total + level, squares + level * level
         scatter += squares - total * total / n
     return scatter
+
+
+def _spelt(order: Array) -> str:
+    return "'" + ",".join("-" * int(row.sum() < 0) + "xyz"[np.abs(row).argmax()] for row in order) + "'"
 
 
 class Agreement:
@@ -111,8 +116,7 @@ class Agreement:
             (mag[:-1], BETTER, "mag", "the magnetometer's axes disagree with the gyroscope's, or it is disturbed"),
         ):
             if misfits.min() < better:
-                # Of orders that fit alike, as a field and its opposite do, the one with fewer minus signs.
-                order = max(_ORDERS[misfits <= misfits.min() * 1.0001], key=np.sum)
-                axes = ",".join("-" * int(row.sum() < 0) + "xyz"[np.abs(row).argmax()] for row in order)
-                return f"{cause}; source.axes.{quantity}: '{axes}' would fit better"
+                # A field and its opposite fit alike, and so may two orders of a gyroscope in simple motion.
+                orders = sorted(_ORDERS[misfits <= misfits.min() * 1.1], key=np.sum, reverse=True)[:2]
+                return f"{cause}; under source.axes.{quantity}, {' or '.join(map(_spelt, orders))} would fit better"
         return ""

@@ -14,6 +14,7 @@ from ss_core.records.blocks import ImuBlock, join
 from ss_core.records.notice import Notice
 from ss_driver.aligner import Aligner
 from ss_driver.channel import Sensor
+from ss_driver.devices.store import corrections_for
 from ss_driver.segments import assign, check_count
 from ss_driver.settings import SourceSettings
 from ss_driver.streams import Signal, Stream
@@ -22,9 +23,10 @@ from ss_driver.timeline import Timeline
 
 STRETCH_S = 10.0  # resampled at a time, whatever the block size: so no sample depends on that
 PREVIEW_S = 30.0  # checked on opening
-_HEAD_ROWS = 20_000
+_HEAD_ROWS = 4000  # from which the timebase is decided
 _UNIX_S = 1e9  # times above it are dates
 _SAME_RATE = 0.02  # free-running sensors of one make differ by less
+_UNSYNCHRONISED = "The sensors' clocks are not synchronised: their first samples are lined up (see source.align)."
 
 Tap = Callable[[Signal, Array], None]  # sees each signal's SI values before any repair
 
@@ -41,9 +43,12 @@ def blaming(file: Path) -> Iterator[None]:
 def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
     """A stream's timebase and estimated length in seconds. Signals without a single value are taken from it."""
     with blaming(stream.file), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):
-        head = next(chunks, None)
-        if head is None:
+        parts: list[Array] = []
+        while sum(map(len, parts)) < _HEAD_ROWS and (part := next(chunks, None)) is not None:
+            parts.append(part)
+        if not parts:
             raise InputError("it holds no samples", "Check that the recording is complete.")
+        head = np.concatenate(parts)
         rows = stream.rows or len(head) / max(stream.share_read(), 1e-9)
         base = find_timebase(stream, head[:_HEAD_ROWS], rate_hz)
     live = {s for s in stream.signals if np.nan_to_num(head[:, s.index : s.index + 3]).any()}
@@ -91,6 +96,8 @@ class MergedRecording:
         self.rate_hz = self._common_rate([base.rate_hz for _, base in homes.values()])
         self.start_s: float | None = None  # of the first sample on the input's own clock, if it has stamps
         self._offsets_s = self._offsets(lengths_s)
+        if settings.align == "jumps":
+            self._align_by_jumps()
         self.duration_s = max(map(sum, zip(self._offsets_s, lengths_s, strict=True)))
         with closing(self.stretches()) as stretches:
             for record in stretches:
@@ -130,7 +137,7 @@ class MergedRecording:
         if len(self.sensors) == 1 or (overlap_s > needed_s and all(stream.synchronised for stream in self.streams)):
             origins_s = [min(starts_s[i] for i in inertial)] * len(starts_s)
         else:
-            self._remarks.append("The sensors' clocks are not synchronised, so their first samples are lined up.")
+            self._remarks.append(_UNSYNCHRONISED)
             owners = [stream.signals[0].sensor for stream in self.streams]
             origins_s = [min(starts_s[i] for i in inertial if owners[i] == owner) for owner in owners]
         if self._bases[inertial[0]].column in self.streams[inertial[0]].times:
@@ -147,8 +154,24 @@ class MergedRecording:
             for tick, offset, base in zip(ticks_s, offsets_s, self._bases, strict=True)
         ]
 
+    def _align_by_jumps(self) -> None:
+        from ss_driver.devices.align import offsets_from_jumps
+
+        if any(len({signal.sensor for signal in stream.signals}) > 1 for stream in self.streams):
+            cause = "its sensors share one column of times, so they cannot be shifted"
+            raise InputError(cause, "Leave source.align out.", file=self.path)
+        with blaming(self.path), closing(self.stretches()) as stretches:
+            shifts_s = offsets_from_jumps(stretches)
+        moved_s = [own + shifts_s[s.signals[0].sensor] for own, s in zip(self._offsets_s, self.streams, strict=True)]
+        earliest_s = min(offset for offset, stream in zip(moved_s, self.streams, strict=True) if stream.is_inertial)
+        self._offsets_s, self.start_s = [offset - earliest_s for offset in moved_s], None
+        listed = ", ".join(f"{name} {shift:+.3f} s" for name, shift in shifts_s.items())
+        self._remarks = [text for text in self._remarks if text != _UNSYNCHRONISED]
+        self._remarks.append(f"The sensors are aligned by the jumps: {listed}.")
+
     def stretches(self, tap: Tap | None = None) -> Generator[ImuBlock | Notice, None, None]:
-        aligner = Aligner(self.details, self.rate_hz, self._settings.max_gap_s)
+        correct = corrections_for(self._settings.device_calibration, self.details)
+        aligner = Aligner(self.details, self.rate_hz, self._settings.max_gap_s, correct=correct)
         timelines = [Timeline(stream, base) for stream, base in zip(self.streams, self._bases, strict=True)]
         readers = dict(enumerate(map(iter, timelines)))
         read_s = [-math.inf] * len(timelines)

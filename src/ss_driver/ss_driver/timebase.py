@@ -67,7 +67,7 @@ def _even_clock(times_s: Array) -> tuple[float, float, float] | None:
     scatter_s = np.abs(times_s - offset_s - ticks * period_s).max()
     if not scatter_s <= _EVEN * period_s:
         return None
-    period_s = _round_period(period_s, (scatter_s + 1e-7) / (ticks[-1] * period_s))
+    period_s = _round_period(period_s, (scatter_s + 1e-6) / (ticks[-1] * period_s))
     residuals = times_s - ticks * period_s
     return period_s, float(residuals.max() + residuals.min()) / 2, float(np.ptp(residuals)) / 2
 
@@ -76,7 +76,7 @@ def _with_unit(column: TimeColumn, step: float, mean_step: float) -> tuple[TimeC
     """The column with the unit that its steps allow, and a remark if that is not the stated one."""
     if column.scale_s and (column.certain or 1 / MAX_RATE_HZ <= mean_step * column.scale_s * 0.999 <= 1 / MIN_RATE_HZ):
         return column, ""
-    for name, scale_s in _UNITS.items():
+    for name, scale_s in _UNITS.items() if not column.scale_s or step >= 1 else ():
         if _GUESSED_RATES_HZ[0] <= 1 / (mean_step * scale_s) <= _GUESSED_RATES_HZ[1] and step != 1:
             remark = f"column '{column.name}' is read as {name}; source.units.time sets another unit"
             return replace(column, scale_s=scale_s), "" if scale_s == 1 and not column.scale_s else remark
@@ -172,6 +172,6 @@ def find_timebase(stream: Stream, head: Array, rate_hz: float | None) -> Timebas
             base = replace(base, column=replace(counter, scale_s=1 / rate), start_s=first / rate)
     slowest_hz = MIN_RATE_HZ if stream.is_inertial else 0.1
     if not slowest_hz * 0.999 <= base.rate_hz <= MAX_RATE_HZ * 1.001:
-        cause = f"its times give a rate of {base.rate_hz:.4g} Hz, outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
+        cause = f"its times give a rate of {base.rate_hz:.6g} Hz, outside {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz"
         raise InputError(cause, "Set source.units.time in the config to the unit of its time column.")
     return base

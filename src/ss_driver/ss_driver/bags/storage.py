@@ -30,6 +30,10 @@ def _kind(file: Path) -> tuple[str | None, bool]:
     return None, False
 
 
+def _is_ros1(file: Path) -> bool:
+    return file.suffix == ".bag" and file.is_file()
+
+
 def _in_order(paths: list[Path]) -> list[Path]:
     return sorted(paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name))
 
@@ -63,7 +67,7 @@ class Bag:
         self.definitions: dict[str, Any] = {}
         with self.reading():
             self._files = [self._readable(number, file) for number, file in enumerate(files)]
-            self.is_ros1 = self._files[0].suffix == ".bag"
+            self.is_ros1 = _is_ros1(self._files[0])
             for file in self._files:
                 with self._reader(file) as reader:
                     for connection in reader.connections:
@@ -112,7 +116,7 @@ class Bag:
     def _reader(self, file: Path) -> Any:
         from rosbags import rosbag1, rosbag2
 
-        return rosbag1.Reader(file) if file.suffix == ".bag" and not file.is_dir() else rosbag2.Reader(file)
+        return rosbag1.Reader(file) if _is_ros1(file) else rosbag2.Reader(file)
 
     def topics(self, msgtype: str) -> list[str]:
         return sorted(topic for topic, kind in self.types.items() if kind == msgtype and self.counts[topic])

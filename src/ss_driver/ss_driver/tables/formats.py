@@ -36,7 +36,7 @@ FORMATS = (
         counter_wrap=2**16,
         counter_first=True,
     ),
-    Format("Shimmer", r"_Timestamp\w*_(UN)?CAL"),
+    Format("Shimmer", r"[_ ]Timestamp[\w ]*[_ ](UN)?CAL"),
     Format("APDM", r"^\W*Format=7", SI, clocks={"Time": (1e-6, None)}),
     Format("APDM", r"/Acceleration/X", SI),
     Format(

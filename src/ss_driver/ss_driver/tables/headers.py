@@ -36,7 +36,7 @@ class Column(NamedTuple):
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
-    found = re.fullmatch(r"(.*?)[\s_]*[(\[](.*)[)\]]", header[:_MAX_NAME])
+    found = re.fullmatch(r"(.*?)[\s_]*[(\[（](.*)[)\]）]", header[:_MAX_NAME])
     return (found[1], found[2].strip()) if found else (header[:_MAX_NAME], "")
 
 
@@ -65,10 +65,12 @@ def column_of(header: str, unit: str = "", implied: str = "") -> Column | None:
 
 def stacked_names(table: Table) -> tuple[str, ...] | None:
     """One name a column from APDM's three header rows: device and label, then quantity, then axis."""
-    above = table.layout.above
-    if len(above) < 3 or not above[-3][0].lower().startswith("format="):
+    above = [row + ("",) * (table.width + 3) for row in table.layout.above]
+    devices = next((row for row in above if row[0].lower().startswith("format=")), None)
+    quantities = next((row for row in above if key_of(row[1]) == "accelerometer"), None)
+    if not (devices and quantities):
         return None
-    devices, quantities, axes = (row + ("",) * (table.width + 3) for row in above[-3:])
+    axes = above[-1]
     names, sensor, quantity = [quantities[0]], "", ""
     for index in range(1, table.width):
         if key_of(quantities[index]) == "accelerometer":

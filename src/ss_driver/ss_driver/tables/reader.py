@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from ss_core.cells import to_number
 from ss_core.errors import InputError, suggest
 from ss_core.table import Table, key_of
 from ss_driver.aligner import counted
@@ -15,9 +16,9 @@ from ss_driver.units import LABELS, QUANTITIES, known_scale, scale
 
 _RATE = re.compile(r"(?:update|sampl\w*|output)[ _]?(?:rate|frequency)[^\d\n]{0,9}(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 _TIME = re.compile(
-    r"(?:.*_|unix|system|device|sensor|host|date)?"
+    r"(?:.*[_ ./]|unix|system|device|sensor|host|date)?"
     r"(?:time[\W_]?stamp|time|epoch?|elapsed|t|ts|stamp|date)(?:[\W_]?(?:sync|formatted)?unix)?(?:[\W_]?(?P<unit>\w+))??"
-    r"(?:_(?:un)?cal)?",
+    r"(?:[_ ](?:un)?cal)?",
     re.IGNORECASE,
 )
 _COUNTERS = ("packetcounter", "counter", "samplecounter", "seq", "sequence", "packet", "frame", "sample")
@@ -52,7 +53,7 @@ def read_table(path: Path, settings: SourceSettings) -> list[Stream]:
         return [_stream(table, settings)]
     rows = table.census(owner, _MOST_NAMES)
     # A torn line can hold anything, so a name must recur.
-    names = [name for name, count in rows.items() if name and count > min(2, rows.total() // 100)]
+    names = sorted(name for name, count in rows.items() if name and count > min(2, rows.total() // 100))
     check_count(len(names), path)
     return [_stream(table, settings, (owner, name)) for name in names] or [_stream(table, settings)]
 
@@ -130,6 +131,8 @@ def _sensor_name(table: Table, known: Format, signals: int) -> str:
 
 
 def _index(table: Table, column: ColumnName) -> int:
+    if isinstance(column, str) and column.isdecimal() and table.find(column) is None:
+        column = int(column[:9])
     if isinstance(column, str):
         bare = [index for index, name in enumerate(table.names) if key_of(name_and_unit(name)[0]) == key_of(column)]
         return bare[0] if len(bare) == 1 else table.require(column)
@@ -176,7 +179,9 @@ def _recognised(table: Table, names: tuple[str, ...], settings: SourceSettings) 
             continue  # a lone name such as my_note only looks like a signal
         if len(axes) < 3:
             absent = " and ".join(axis for number, axis in enumerate("xyz") if number not in axes)
-            strays = [f"'{other}'" for other in names if column_of(other) is None and other[:3] == name[:3]]
+            strays = [
+                f"'{other}'" for other in names if other[:3] == name[:3] != other and not column_of(other, "", key[1])
+            ]
             cause = f"column '{name}' has no partner for {absent}" + (f"; {strays[0]} is unknown" if strays else "")
             raise table.error(cause, "Each signal needs an x, a y and a z column: check their names.")
         units = {column.unit for _, column in axes.values()} - {""}
@@ -213,7 +218,8 @@ def _time_columns(
             certain = bool(unit or scale_s)
             scale_s = scale_s or known_scale("time", stated or table.units[index].strip("[]() ")) or suffix
             times.append(TimeColumn(header, index, scale("time", unit) if unit else scale_s, wrap, certain))
-    times.sort(key=lambda column: (key_of(column.name) != "times", table.holds_moments(column.index)))
+    plain = ("times", "time", "timestamp")
+    times.sort(key=lambda column: (table.holds_moments(column.index), key_of(column.name) not in plain))
     mapped = settings.columns.counter
     counter = table.find(*_COUNTERS) if mapped is None else _index(table, mapped)
     return times, [] if counter is None else [TimeColumn("counter", counter, wrap=known.counter_wrap)]
@@ -225,13 +231,14 @@ def _is_signal(name: str, used: Triples) -> bool:
 
 
 def _check_unused(table: Table, known: Format, settings: SourceSettings, times: list[int], used: Triples) -> list[str]:
-    """In our own format a strange column is most likely a misspelt one."""
+    """In our own format a strange column of numbers is most likely a misspelt one."""
     if not known.strict:
         return []
     taken = {*times, *(_index(table, column) for column in settings.columns.ignore)}
     unused = [name for index, name in enumerate(table.names) if index not in taken and not _is_signal(name, used)]
     for name in unused:
-        if not _HARMLESS.search(key_of(name)):
+        numbers = [to_number(cell, True) for cell in table.cells(table.names.index(name))]
+        if numbers and None not in numbers and not _HARMLESS.search(key_of(name)):
             valid = [f"{sensor}_{quantity}_{axis}" for sensor, _ in used for quantity in QUANTITIES for axis in "xyz"]
             absent = [option for option in valid if table.find(option) is None]
             hint = suggest(name, absent)
