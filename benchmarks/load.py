@@ -135,7 +135,8 @@ def turns_on_clips(clips: list[refdata.Clip], segment: str) -> None:
             errors.append(abs(sum(angles) - truth) if sum(angles) * truth > 0 else np.nan)
     print(
         f"accad_mocap (virtual), {segment}: {np.isfinite(errors).sum()} of {len(errors)} found, {single} as one turn; "
-        f"error median {np.nanmedian(errors):.1f}°, worst {np.nanmax(errors):.1f}°; {false} in {straight} straight clips"
+        f"error median {np.nanmedian(errors):.1f}°, worst {np.nanmax(errors):.1f}°; "
+        f"{false} in {straight} straight clips"
     )
 
 
@@ -145,8 +146,10 @@ def braking_on_clips(clips: list[refdata.Clip]) -> None:
     names, pairs, khan = ("braking_mps2", "acceleration_mps2"), [], []
     for clip in (clip for clip in clips if clip.label.startswith("run_turn")):
         run = motions[f"{clip.person}/run"]
-        motion = refdata.chain([refdata.chain([run] * 8), clip.motion, run, run])
+        motion = refdata.chain([refdata.chain([run] * 8), clip.motion, run, run], search_s=0.15)
         loads, turns = worn(motion, "pelvis", rng)
+        if not turns:  # joining the clips cuts into the shortest
+            continue
         position = motion.origins[:: round(motion.rate_hz / STEPS_PER_S), 0, :2]
         speed = np.linalg.norm(np.diff(position, axis=0), axis=1) * STEPS_PER_S
         turn = max(turns, key=lambda turn: abs(turn.measures["angle_deg"]))
@@ -186,7 +189,8 @@ def gnss_walk(data: Path) -> None:
     print(
         f"gnss_walk (real): {len(turns)} turns of median {np.median(abs(angles)):.0f}°, "
         f"{np.sum(angles * (after - before) > 0)} to the course's side; "
-        f"error median {np.median(errors):.1f}°, 90th percentile {np.quantile(errors, 0.9):.1f}°; {summary['distance_m']:.1f} m"
+        f"error median {np.median(errors):.1f}°, 90th percentile {np.quantile(errors, 0.9):.1f}°; "
+        f"{summary['distance_m']:.1f} m"
     )
     late_s = summary["offset_s"] - (read_fixes(track_file).times_s[0] - start_s)
     print(f"  aligned by {summary['clock']}, {late_s:+.2f} s from the shared clock")

@@ -50,6 +50,12 @@ def test_any_pose_gives_a_sane_strain_and_those_outside_are_flagged(model):
     assert (edge[2, :3] <= edge[1, :3] + 0.5).all()
 
 
+def test_an_unknown_velocity_leaves_the_strain_but_no_rate():
+    angles = np.radians([[30, 0, 0, 30, 30, 0, 0, 150]])
+    found = hamstrings(angles, angles * np.nan)
+    assert np.isfinite(found[:, :6]).all() and np.isnan(found[:, 6:12]).all()
+
+
 def test_no_strain_without_a_shank_or_while_a_gyroscope_clips():
     body = standing(0.1, segments=("pelvis", "thigh_l", "thigh_r", "shank_r"))
     body.imu.flags[3, 3] = GYR_CLIPPED

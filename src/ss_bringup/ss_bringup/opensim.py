@@ -12,8 +12,8 @@ from ss_core.body import ANGLE_NAMES, ANGLES, JOINTS, SIDES
 from ss_core.errors import InputError
 from ss_core.files import atomic, cannot_write, refuse_overwrite, spreadsheet_text
 from ss_core.records.base import Array
+from ss_core.results import read_summary
 from ss_core.table import Table
-from ss_viz.report.results import Results
 
 MOT, STO = "joint_angles.mot", "orientations.sto"
 COORDINATES = {"knee_flexion": "knee_angle", "ankle_flexion": "ankle_angle"}  # the hip's have the same names
@@ -69,12 +69,12 @@ def _chunks(table: Table, groups: dict[str, list[int]]) -> Iterator[tuple[Array,
 
 def export(folder: Path, out: Path, *, positive_knee: bool = False, overwrite: bool = False) -> list[str]:
     """Write both files, or the one that the sensors allow. Gives lines that tell the user what was written."""
-    results = Results(folder)
+    summary = read_summary(folder)
     for name in (MOT, STO):
         refuse_overwrite(out / name, overwrite)
     table = Table(folder / "joint_angles.csv")
     angles = _Series.of(table, {name: [column] for name in ANGLE_NAMES if (column := table.find(name)) is not None})
-    sensors = _sensor_orientations(results)
+    sensors = _sensor_orientations(folder / "orientations.csv", summary.get("sensors"))
     if not angles.rows and not sensors:
         remedy = "Joint angles need calibrated sensors on both sides of a joint; or analyze --with orientations."
         raise InputError("it holds no joint angles and no orientations", remedy, file=folder)
@@ -89,7 +89,7 @@ def export(folder: Path, out: Path, *, positive_knee: bool = False, overwrite: b
     if angles.rows:
         _write_mot(out / MOT, angles, positive_knee)
         lines = [f"Wrote {out / MOT}: {len(angles.groups)} coordinates.", *angles.notes()]
-    rate_hz = results.number("rate_hz")
+    rate_hz = summary.get("rate_hz")
     if sensors:
         _write_sto(out / STO, sensors, rate_hz, list(sensors.groups), lambda q: q)
         return [*lines, f"Wrote {out / STO}: the orientations of {len(sensors.groups)} sensors.", *sensors.notes()]
@@ -107,9 +107,8 @@ def export(folder: Path, out: Path, *, positive_knee: bool = False, overwrite: b
     ]
 
 
-def _sensor_orientations(results: Results) -> _Series | None:
+def _sensor_orientations(path: Path, sensors: object) -> _Series | None:
     """By segment; a sensor that is on none has no body to go with."""
-    path, sensors = results.folder / "orientations.csv", results.get("sensors")
     if not path.is_file() or not isinstance(sensors, dict):
         return None
     table = Table(path)
@@ -147,7 +146,7 @@ def _write_mot(path: Path, angles: _Series, positive_knee: bool) -> None:
 
 
 def _write_sto(
-    path: Path, series: _Series, rate_hz: float | None, segments: list[str], to_quaternions: Callable[[Array], Array]
+    path: Path, series: _Series, rate_hz: object, segments: list[str], to_quaternions: Callable[[Array], Array]
 ) -> None:
     def frames() -> Iterator[pl.DataFrame]:
         for times_s, values in series.chunks():
@@ -155,7 +154,11 @@ def _write_sto(
             cells = [part.select(pl.concat_str(pl.all(), separator=",")).to_series() for part in parts]
             yield pl.DataFrame({"time": times_s} | dict(zip(segments, cells, strict=True)))
 
-    header = [*([f"DataRate={rate_hz:f}"] if rate_hz else []), "DataType=Quaternion", "version=3"]
+    header = [
+        *([f"DataRate={rate_hz:f}"] if isinstance(rate_hz, int | float) else []),
+        "DataType=Quaternion",
+        "version=3",
+    ]
     _write(path, header, [f"{BODIES[segment]}_imu" for segment in segments], frames())
 
 

@@ -23,7 +23,8 @@ FIT_FILE = Path(__file__).parent / "data" / "hamstrings.json"
 # Hip flexion, adduction, rotation and knee flexion that no joint passes. Beyond them the strain stays as it is.
 ANATOMICAL_LIMITS = np.radians([[-50.0, -70.0, -60.0, -20.0], [140.0, 45.0, 60.0, 160.0]])
 MAX_POWER = 5
-RATE_STEP_S = 1e-6  # the rate is the strain a moment later, along the joints' velocities
+BATCH = 64  # poses evaluated together: their powers fit the fastest cache
+RATE_STEP_S = 1e-6  # outside the range, the rate comes from the strain this much later
 
 # Vinasithamby 2019, table 2, in the order of MUSCLES; the middle of the range where it gives one.
 REST_LENGTH_CM = np.array([43.8, 43.9, 44.3])
@@ -57,67 +58,93 @@ def muscle_model(name: str) -> MuscleModel:
 
 
 @compiled
-def _polynomial(powers: Any, coefficients: Array, x: Array, along: Array, table: Array) -> tuple[float, ...]:
-    """The three strains at `x`, then their slopes in the direction `along`. `table` is room for the powers."""
+def _polynomial(powers: Any, coefficients: Array, x: Array, along: Array, count: int, table: Array, out: Array) -> None:
+    """For the first `count` columns of `x`: the three strains, then their slopes in the direction `along`.
+
+    The poses are the inner loop, so that the processor does several at once. `table` is room for their powers.
+    """
     for axis in range(4):
-        table[0, axis, 0], table[0, axis, 1] = 1.0, 0.0
+        for j in range(count):
+            table[0, axis, 0, j], table[0, axis, 1, j] = 1.0, 0.0
         for power in range(1, MAX_POWER + 1):
-            table[power, axis, 0] = table[power - 1, axis, 0] * x[axis]
-            table[power, axis, 1] = table[power - 1, axis, 0] * power * along[axis]
-    bf = sm = st = bf_slope = sm_slope = st_slope = 0.0
+            for j in range(count):
+                table[power, axis, 0, j] = table[power - 1, axis, 0, j] * x[axis, j]
+            for j in range(count):
+                table[power, axis, 1, j] = table[power - 1, axis, 0, j] * power * along[axis, j]
+    for row in range(6):
+        for j in range(count):
+            out[row, j] = 0.0
     for term in range(len(powers)):
-        value, slope = 1.0, 0.0
-        for axis in range(4):
-            row = np.uint64(powers[term, axis])  # unsigned, which spares the test for an index from the end
-            slope = slope * table[row, axis, 0] + value * table[row, axis, 1]
-            value *= table[row, axis, 0]
-        a, b, c = coefficients[term, 0], coefficients[term, 1], coefficients[term, 2]
-        bf, sm, st = bf + a * value, sm + b * value, st + c * value
-        bf_slope, sm_slope, st_slope = bf_slope + a * slope, sm_slope + b * slope, st_slope + c * slope
-    return bf, sm, st, bf_slope, sm_slope, st_slope
+        a, b, c, d = (
+            table[powers[term, 0], 0],
+            table[powers[term, 1], 1],
+            table[powers[term, 2], 2],
+            table[powers[term, 3], 3],
+        )
+        for j in range(count):
+            out[6, j] = a[0, j] * b[0, j] * (c[0, j] * d[0, j])
+        for j in range(count):
+            slope = (a[1, j] * b[0, j] + a[0, j] * b[1, j]) * (c[0, j] * d[0, j])
+            out[7, j] = slope + a[0, j] * b[0, j] * (c[1, j] * d[0, j] + c[0, j] * d[1, j])
+        for row in range(6):
+            weight, source = coefficients[term, row % 3], 6 + row // 3
+            for j in range(count):
+                out[row, j] += weight * out[source, j]
 
 
 @compiled
 def _hamstrings(
-    angles: Array, velocities: Array, powers: Any, coefficients: Array, curved: Array, checked: Array
-) -> Array:
-    rows = np.full((len(angles), 14), np.nan)
-    x, along, table = np.empty(4), np.empty(4), np.empty((MAX_POWER + 1, 4, 2))
-    for i in range(len(angles)):
-        for side in range(2):
-            known, inside, unchecked = True, True, False
-            for axis in range(4):
-                x[axis], along[axis] = angles[i, 4 * side + axis], velocities[i, 4 * side + axis]
-                known = known and np.isfinite(x[axis])
-                inside = inside and curved[0, axis] <= x[axis] <= curved[1, axis]
-                unchecked = unchecked or not checked[0, axis] <= x[axis] <= checked[1, axis]
-            if not known:
-                continue
+    angles: Array,
+    velocities: Array,
+    powers: Any,
+    coefficients: Array,
+    curved: Array,
+    checked: Array,
+    work: Any,
+    rows: Array,
+) -> None:
+    """A pose inside `curved` takes one column of a batch. One outside takes two: now, and a moment later."""
+    x, along, table, out, legs = work
+    count = waiting = 0 * len(rows)  # for a literal zero, Numba would compile `_polynomial` twice
+    for leg in range(2 * len(angles)):
+        i, side = leg // 2, leg % 2
+        known, inside, unchecked = True, True, False
+        for axis in range(4):
+            angle = angles[i, 4 * side + axis]
+            x[axis, count], along[axis, count] = angle, velocities[i, 4 * side + axis]
+            known &= np.isfinite(angle)
+            inside &= curved[0, axis] <= angle <= curved[1, axis]
+            unchecked |= not checked[0, axis] <= angle <= checked[1, axis]
+        if known:
             rows[i, 12 + side] = unchecked
-            if inside:
-                found = _polynomial(powers, coefficients, x, along, table)
-                for muscle in range(3):
-                    rows[i, 3 * side + muscle] = found[muscle]
-                    rows[i, 6 + 3 * side + muscle] = found[3 + muscle] / 100
-                continue
-            for later in range(2):
+            for later in range(0 if inside else 2):
                 for axis in range(4):
-                    angle = angles[i, 4 * side + axis]
-                    if later:
-                        angle += RATE_STEP_S * velocities[i, 4 * side + axis]
-                    x[axis] = np.minimum(np.maximum(angle, curved[0, axis]), curved[1, axis])
-                    possible = np.minimum(np.maximum(angle, ANATOMICAL_LIMITS[0, axis]), ANATOMICAL_LIMITS[1, axis])
-                    along[axis] = possible - x[axis]
-                found = _polynomial(powers, coefficients, x, along, table)
+                    angle = angles[i, 4 * side + axis] + (RATE_STEP_S * velocities[i, 4 * side + axis] if later else 0)
+                    x[axis, count + later] = min(max(angle, curved[0, axis]), curved[1, axis])
+                    possible = min(max(angle, ANATOMICAL_LIMITS[0, axis]), ANATOMICAL_LIMITS[1, axis])
+                    along[axis, count + later] = possible - x[axis, count + later]
+            legs[waiting, 0], legs[waiting, 1], legs[waiting, 2] = leg, count, inside
+            count, waiting = count + (1 if inside else 2), waiting + 1
+        if count >= BATCH - 1 or leg == 2 * len(angles) - 1:
+            _polynomial(powers, coefficients, x, along, count, table, out)
+            for k in range(waiting):
+                row, first, j = legs[k, 0] // 2, 3 * (legs[k, 0] % 2), legs[k, 1]
                 for muscle in range(3):
-                    column, strain = 3 * side + muscle, found[muscle] + found[3 + muscle]
-                    rows[i, 6 * later + column] = (strain - rows[i, column]) / (100 * RATE_STEP_S) if later else strain
-    return rows
+                    strain, slope = out[muscle, j], out[3 + muscle, j]
+                    if not legs[k, 2]:
+                        strain += slope
+                        slope = (out[muscle, j + 1] + out[3 + muscle, j + 1] - strain) / RATE_STEP_S
+                    rows[row, first + muscle], rows[row, 6 + first + muscle] = strain, slope / 100
+            count = waiting = 0
 
 
 def hamstrings(angles: Array, velocities: Array, model: str = "opensim_fit") -> Array:
     """Rows of `MuscleSeries.columns` from (n, 8 or more) angles (rad) and velocities (rad/s) in the order of ANGLES."""
-    return _hamstrings(angles, velocities, *muscle_model(model))
+    rows = np.full((len(angles), 14), np.nan)
+    shapes = (4, BATCH), (4, BATCH), (MAX_POWER + 1, 4, 2, BATCH), (8, BATCH)
+    work = (*map(np.empty, shapes), np.empty((BATCH, 3), np.int64))
+    _hamstrings(angles, velocities, *muscle_model(model), work, rows)
+    return rows
 
 
 @compiled
