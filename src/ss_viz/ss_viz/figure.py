@@ -1,8 +1,11 @@
 """How the matchstick figure looks, in RViz and on the dashboard alike."""
 
+import math
+
 import numpy as np
 
 from ss_core.body import SIDES
+from ss_core.records.load import Load
 
 # The pairs of `ss_core.pose.POINTS` that each segment is drawn between.
 BONES = {
@@ -26,6 +29,8 @@ MIDLINE_COLOUR = "#e8edf2"
 
 # Hamstring strain in % of the upright length. Sprinting peaks near 10 %; the scale is no threshold of injury.
 STRAIN_SCALE = ((0.0, "#e8edf2"), (6.0, "#f29ac4"), (12.0, "#e0115f"))
+_STRAIN_STOPS = [stop for stop, _ in STRAIN_SCALE]
+_STRAIN_CHANNELS = np.array([list(bytes.fromhex(colour[1:])) for _, colour in STRAIN_SCALE]).T
 
 
 def rgb(colour: str) -> tuple[float, ...]:
@@ -36,7 +41,16 @@ def segment_colour(segment: str) -> str:
     return SIDE_COLOURS.get(segment.rpartition("_")[2], MIDLINE_COLOUR)
 
 
-def strain_rgb(strain_percent: float) -> tuple[float, ...]:
-    stops = [stop for stop, _ in STRAIN_SCALE]
-    channels = zip(*(rgb(colour) for _, colour in STRAIN_SCALE), strict=True)
-    return tuple(float(np.interp(strain_percent, stops, channel)) for channel in channels)
+def leg_strains(load: Load) -> list[float]:
+    """The strain (%) of the most stretched hamstring, left and right; NaN where it is unknown."""
+    return np.fmax.reduce(np.reshape(load.strain, (len(SIDES), -1)), axis=1).tolist()
+
+
+def colours(load: Load | None) -> dict[str, str]:
+    """Each segment's colour: that of its side, or for a thigh that of its hamstring strain where this is known."""
+    shown = {segment: segment_colour(segment) for segment in BONES}
+    for side, strain_pct in zip(SIDES, leg_strains(load), strict=True) if load else ():
+        if math.isfinite(strain_pct):
+            channels = (np.interp(strain_pct, _STRAIN_STOPS, channel) for channel in _STRAIN_CHANNELS)
+            shown[f"thigh_{side}"] = "#" + bytes(round(channel) for channel in channels).hex()
+    return shown

@@ -1,26 +1,37 @@
 """One athlete as a `MarkerArray` in the `world` frame."""
 
+import textwrap
+
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ss_core.body import SIDES
 from ss_core.config import Athlete
 from ss_core.pose import POINTS, Pose, Skeleton
-from ss_viz.figure import BONES, MIDLINE_COLOUR, rgb, segment_colour
+from ss_core.records.activity import Activity
+from ss_core.records.base import Record
+from ss_core.records.calibration import Calibration
+from ss_core.records.load import Load
+from ss_viz.figure import BONES, MIDLINE_COLOUR, colours, rgb, segment_colour
 
 # Shares of body height.
 BONE_WIDTH = 0.022
 JOINT_WIDTH = 0.036
 STAND_IN_WIDTH = 0.008
 HEAD_WIDTH = 0.1
+TEXTS = {"athlete": (1.24, 0.055), "activity": (1.16, 0.08), "calibration": (1.06, 0.04)}  # height and size
 
-STAND_IN_ALPHA = 0.25
+STAND_IN_ALPHA = 0.3
+CALIBRATING_COLOUR, CALIBRATED_COLOUR = "#f0e442", "#8fa3b5"
+LINE_CHARACTERS = 32  # a longer line would reach the next athlete
 
 
 class Markers:
     """A line list for each measured segment, named after it, and `joints`. The rest is faint, as `unmeasured`.
 
+    Above the head stand the texts `athlete`, `activity` and `calibration`.
     The messages are built once and filled anew for each pose, which is several times cheaper than building them.
     """
 
@@ -37,42 +48,60 @@ class Markers:
         self._stand_ins.color.a = STAND_IN_ALPHA
         self._head = self._marker("head", Marker.SPHERE, HEAD_WIDTH)
         self._head.pose.position = self._points["head"]
+        self._texts = {name: self._marker(name, Marker.TEXT_VIEW_FACING, size) for name, (_, size) in TEXTS.items()}
+        x_m, y_m, _ = self.skeleton.spot_m.tolist()
+        for name, (height, _) in TEXTS.items():
+            self._texts[name].pose.position = Point(x=x_m, y=y_m, z=height * self.skeleton.height_m)
+        self._texts["athlete"].text = athlete.name
         self._measured: list[str] | None = None
-        self._shown: list[Marker] = []
+        self._figure: list[Marker] = []
+        self._shown: set[str] = set()
+
+    def note(self, record: Record) -> None:
+        """Take up a label, a calibration state or a strain for the poses that follow."""
+        if isinstance(record, Activity):
+            self._texts["activity"].text = record.label
+        elif isinstance(record, Calibration):
+            text = self._texts["calibration"]
+            text.text = textwrap.fill(record.instruction, LINE_CHARACTERS)
+            text.color = _colour(CALIBRATED_COLOUR if record.state == "done" else CALIBRATING_COLOUR)
+        elif isinstance(record, Load):
+            shown = colours(record)
+            for side in SIDES:
+                self._bones[f"thigh_{side}"].color = _colour(shown[f"thigh_{side}"])
 
     def draw(self, pose: Pose, stamp: Time) -> MarkerArray:
         self._header.stamp = stamp
         for point, position in zip(self._points.values(), pose.points_m.tolist(), strict=True):
             point.x, point.y, point.z = position
-        gone = self._choose(list(pose.q_world_segment))
-        return MarkerArray(markers=[*self._shown, *gone])
+        if list(pose.q_world_segment) != self._measured:
+            self._choose(list(pose.q_world_segment))
+        markers = [*self._figure, *(text for text in self._texts.values() if text.text.strip())]
+        before, self._shown = self._shown, {marker.ns for marker in markers}
+        gone = [Marker(header=self._header, ns=name, action=Marker.DELETE) for name in sorted(before - self._shown)]
+        return MarkerArray(markers=markers + gone)
 
-    def _choose(self, measured: list[str]) -> list[Marker]:
-        """Show these segments from now on, and give the markers that delete what is no longer shown."""
-        if measured == self._measured:
-            return []
+    def _choose(self, measured: list[str]) -> None:
         self._measured = measured
         joints = {end: segment_colour(end) for segment in measured for bone in BONES[segment] for end in bone}
         self._joints.points = [self._points[name] for name in joints]
-        self._joints.colors = [_colour(rgb(colour)) for colour in joints.values()]
+        self._joints.colors = [_colour(colour) for colour in joints.values()]
         self._stand_ins.points = [end for segment in BONES if segment not in measured for end in self._ends(segment)]
         self._head.color.a = 1.0 if "trunk" in measured else STAND_IN_ALPHA
-        before = {marker.ns for marker in self._shown}
         lists = [marker for marker in (self._joints, self._stand_ins) if marker.points]
-        self._shown = [*(self._bones[segment] for segment in measured), *lists, self._head]
-        gone = before - {marker.ns for marker in self._shown}
-        return [Marker(header=self._header, ns=name, action=Marker.DELETE) for name in sorted(gone)]
+        self._figure = [*(self._bones[segment] for segment in measured), *lists, self._head]
 
     def _ends(self, segment: str) -> list[Point]:
         return [self._points[end] for bone in BONES[segment] for end in bone]
 
     def _marker(self, name: str, kind: int, size: float, colour: str = MIDLINE_COLOUR) -> Marker:
-        marker = Marker(header=self._header, ns=name, type=kind, color=_colour(rgb(colour)))
+        marker = Marker(header=self._header, ns=name, type=kind, color=_colour(colour))
         # RViz warns of a scale that the type does not use.
         for axis in {Marker.LINE_LIST: "x", Marker.TEXT_VIEW_FACING: "z"}.get(kind, "xyz"):
             setattr(marker.scale, axis, size * self.skeleton.height_m)
         return marker
 
 
-def _colour(channels: tuple[float, ...]) -> ColorRGBA:
-    return ColorRGBA(r=channels[0], g=channels[1], b=channels[2], a=1.0)
+def _colour(colour: str) -> ColorRGBA:
+    red, green, blue = rgb(colour)
+    return ColorRGBA(r=red, g=green, b=blue, a=1.0)

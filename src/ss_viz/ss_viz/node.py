@@ -7,7 +7,11 @@ from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
 from ss_core.config import Athlete
+from ss_core.records.activity import Activity
+from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
+from ss_core.records.calibration import Calibration
+from ss_core.records.load import Load
 from ss_core.ros.node import GraphNode, run
 from ss_core.ros.qos import LATCHED
 from ss_viz.markers import Markers
@@ -23,14 +27,16 @@ class _View:
         description.publish(String(data=robot_description(athlete)))
         self._publisher = node.create_publisher(MarkerArray, node.topic(athlete, "skeleton"), 10)
         self._markers = Markers(athlete)
-        self._tap = Tap(node, athlete, [BodyBlock], self._on_record)
+        self._tap = Tap(node, athlete, [BodyBlock, Calibration, Activity, Load], self._on_record)
         self._drawn_at = 0.0
 
     def tick(self) -> None:
         self._tap.keep_open(self._publisher.get_subscription_count() > 0)
 
-    def _on_record(self, record: BodyBlock, message: Any) -> None:
-        if len(record) and time.monotonic() - self._drawn_at >= MIN_PERIOD_S:
+    def _on_record(self, record: Record, message: Any) -> None:
+        if not isinstance(record, BodyBlock):
+            self._markers.note(record)
+        elif len(record) and time.monotonic() - self._drawn_at >= MIN_PERIOD_S:
             self._drawn_at = time.monotonic()
             pose = self._markers.skeleton.pose(record.q_world_segment[-1], record.angles[-1])
             self._publisher.publish(self._markers.draw(pose, message.header.stamp))

@@ -1,0 +1,100 @@
+// A scrolling BokehJS chart of the left and the right leg. The chosen leg is bold.
+
+const SIDES = ["l", "r"];
+const ROUND_STEPS = [1, 2, 5, 10];
+
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+
+/** The round number at or above a positive one, so that an axis does not twitch with every frame. */
+function roundUp(value) {
+  const decade = 10 ** Math.floor(Math.log10(value));
+  return decade * ROUND_STEPS.find((step) => step * decade >= value);
+}
+
+export class Chart {
+  /** The y axis always covers `least`; without one it runs from 0 to what the data need. */
+  constructor(element, label, window_s, least) {
+    Object.assign(this, {window_s, least, rows: []});
+    this.curves = new Bokeh.ColumnDataSource({data: {time_s: [], l: [], r: []}, name: element.id});
+    this.spans = new Bokeh.ColumnDataSource({data: {start_s: [], end_s: []}, name: `${element.id}-sprints`});
+    this.plot = Bokeh.Plotting.figure({
+      x_range: new Bokeh.Range1d({start: 0, end: window_s}),
+      y_range: new Bokeh.Range1d({start: 0, end: 1}),
+      x_axis_label: "Session time (h:min:s)",
+      y_axis_label: label,
+      sizing_mode: "stretch_both",
+      tools: [],
+      toolbar_location: null,
+      outline_line_color: null,
+      min_border_left: 62,
+      min_border_right: 24,
+    });
+    this.plot.vstrip({x0: {field: "start_s"}, x1: {field: "end_s"}, source: this.spans, fill_color: colour("sprint"), line_color: null});
+    this.lines = SIDES.map((side) => {
+      const look = {line_color: colour(side), line_join: "round", name: `${element.id}-${side}`};
+      return this.plot.line({x: {field: "time_s"}, y: {field: side}, source: this.curves, ...look});
+    });
+    this.#style();
+    const holder = element.appendChild(document.createElement("div"));
+    Bokeh.Plotting.show(this.plot, holder);
+  }
+
+  #style() {
+    const font = getComputedStyle(document.body).fontFamily;
+    for (const axis of [...this.plot.xaxes, ...this.plot.yaxes]) {
+      axis.setv({
+        axis_line_color: null,
+        major_tick_line_color: null,
+        minor_tick_line_color: null,
+        major_tick_out: 0,
+        axis_label_standoff: 3,
+        axis_label_text_font: font,
+        axis_label_text_font_size: "12px",
+        axis_label_text_font_style: "normal",
+        axis_label_text_color: colour("grey"),
+        major_label_text_font: font,
+        major_label_text_font_size: "12px",
+        major_label_text_color: colour("grey"),
+      });
+      axis.ticker.setv({desired_num_ticks: 4, num_minor_ticks: 0});
+    }
+    this.plot.xaxes[0].formatter = new Bokeh.NumeralTickFormatter({format: "00:00:00"});
+    this.plot.xgrid.grid_line_color = this.plot.ygrid.grid_line_color = colour("line");
+  }
+
+  /** Add rows of time, left and right. */
+  take(rows, fresh) {
+    const all = fresh ? rows : this.rows.concat(rows);
+    const start_s = all.at(-1)?.[0] - this.window_s;
+    this.rows = all.slice(all.findIndex((row) => row[0] >= start_s));
+  }
+
+  /** Gives each leg's peak in view, or null where it has no value. */
+  draw(now_s, side, spans) {
+    const start_s = Math.max(now_s - this.window_s, 0);
+    const rows = this.rows.filter((row) => row[0] >= start_s);
+    const column = (index) => Float64Array.from(rows, (row) => row[index] ?? NaN);
+    const data = {time_s: column(0), l: column(1), r: column(2)};
+    const known = SIDES.map((name) => data[name].filter(Number.isFinite));
+    const [low, high] = this.#bounds(Math.min(0, ...known[0], ...known[1]), Math.max(0, ...known[0], ...known[1]));
+    this.curves.data = data;
+    if (spans.length || this.spans.data.start_s.length) {
+      this.spans.data = {start_s: spans.map((span) => span[0]), end_s: spans.map((span) => span[1])};
+    }
+    this.plot.x_range.setv({start: start_s, end: start_s + this.window_s});
+    this.plot.y_range.setv({start: low, end: high});
+    if (side !== this.side) {
+      this.side = side;
+      this.lines.forEach(({glyph}, index) => {
+        glyph.setv(SIDES[index] === side ? {line_width: 2.2, line_alpha: 1} : {line_width: 1, line_alpha: 0.4});
+      });
+    }
+    return Object.fromEntries(SIDES.map((name, index) => [name, known[index].length ? Math.max(...known[index]) : null]));
+  }
+
+  #bounds(low, high) {
+    if (!this.least) return [0, roundUp(Math.max(high, 0.01)) * 1.04];
+    const step = (this.least[1] - this.least[0]) / 6;
+    return [Math.min(this.least[0], Math.floor(low / step) * step), Math.max(this.least[1], Math.ceil(high / step) * step)];
+  }
+}

@@ -1,0 +1,130 @@
+// The matchstick figure in perspective, on a plain canvas so that it needs no graphics card. Lengths are in body heights.
+
+const DISTANCE = 3;
+const LOOK_AT = 0.46;
+const SIDE_VIEW = -1.05; // rad from straight ahead: strides and both legs are plain from here
+const RAD_PER_PIXEL = 0.01;
+const KEY_PIXELS = {ArrowLeft: [-15, 0], ArrowRight: [15, 0], ArrowUp: [0, -10], ArrowDown: [0, 10]};
+const GROUND_RADIUS = 0.55;
+const FAINT = "#4d5a68";
+const WIDTHS = {thigh: 0.046, shank: 0.034, foot: 0.018, pelvis: 0.024, trunk: 0.024};
+
+export class Figure {
+  constructor(canvas, look) {
+    Object.assign(this, {canvas, look, pen: canvas.getContext("2d"), yaw: SIDE_VIEW, pitch: 0.22, aimed: false});
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
+      this.grip = event;
+    };
+    canvas.onpointermove = (event) => {
+      if (!canvas.hasPointerCapture(event.pointerId)) return;
+      this.#turn(event.clientX - this.grip.clientX, event.clientY - this.grip.clientY);
+      this.grip = event;
+    };
+    canvas.onkeydown = (event) => {
+      if (!(event.key in KEY_PIXELS)) return;
+      event.preventDefault();
+      this.#turn(...KEY_PIXELS[event.key]);
+    };
+    new ResizeObserver(([{contentRect}]) => {
+      canvas.width = contentRect.width * devicePixelRatio;
+      canvas.height = contentRect.height * devicePixelRatio;
+      this.#draw();
+    }).observe(canvas);
+    const [low, high] = [look.strain[0][0], look.strain.at(-1)[0]];
+    const stops = look.strain.map(([strain, colour]) => `${colour} ${(100 * (strain - low)) / (high - low)}%`);
+    document.getElementById("scale").style.background = `linear-gradient(to right, ${stops})`;
+    document.getElementById("scale-low").textContent = low;
+    document.getElementById("scale-high").textContent = `${high} %`;
+  }
+
+  show({points, colours, fresh}) {
+    this.points = Object.fromEntries(this.look.points.map((name, index) => [name, points[index]]));
+    this.colours = colours;
+    if (fresh) this.aimed = false;
+    if (!this.aimed && Object.keys(colours).length) {
+      // The world's heading is arbitrary, so the camera takes its place from the first pose.
+      const [left, right] = [this.points.thigh_l, this.points.thigh_r];
+      this.yaw = Math.atan2(right[0] - left[0], left[1] - right[1]) + SIDE_VIEW;
+      this.aimed = true;
+    }
+    this.#draw();
+  }
+
+  #turn(right, down) {
+    this.yaw -= right * RAD_PER_PIXEL;
+    this.pitch = Math.min(Math.max(this.pitch + down * RAD_PER_PIXEL, 0), 1.4);
+    this.#draw();
+  }
+
+  /** Canvas position, nearness to the camera, and pixels for one body height there. */
+  #project([x, y, z]) {
+    const {width, height} = this.canvas;
+    const toward = x * Math.cos(this.yaw) + y * Math.sin(this.yaw);
+    const right = y * Math.cos(this.yaw) - x * Math.sin(this.yaw);
+    const up = (z - LOOK_AT) * Math.cos(this.pitch) - toward * Math.sin(this.pitch);
+    const near = (z - LOOK_AT) * Math.sin(this.pitch) + toward * Math.cos(this.pitch);
+    const scale = (0.74 * Math.min(height, 1.2 * width) * DISTANCE) / (DISTANCE - near);
+    return {x: width / 2 + right * scale, y: 0.47 * height - up * scale, near, scale};
+  }
+
+  #line(from, to, colour, width) {
+    const [a, b] = [this.#project(from), this.#project(to)];
+    Object.assign(this.pen, {strokeStyle: colour, lineWidth: (width * (a.scale + b.scale)) / 2, lineCap: "round"});
+    this.pen.beginPath();
+    this.pen.moveTo(a.x, a.y);
+    this.pen.lineTo(b.x, b.y);
+    this.pen.stroke();
+  }
+
+  #dot(point, colour, width, letter = "") {
+    const {x, y, scale} = this.#project(point);
+    this.pen.fillStyle = colour;
+    this.pen.beginPath();
+    this.pen.arc(x, y, (width * scale) / 2, 0, 2 * Math.PI);
+    this.pen.fill();
+    const font = `bold ${Math.round(0.7 * width * scale)}px sans-serif`;
+    if (letter) Object.assign(this.pen, {font, fillStyle: "#10161e", textAlign: "center", textBaseline: "middle"}).fillText(letter, x, y + 1);
+  }
+
+  #ground() {
+    this.pen.fillStyle = "#17302b";
+    this.pen.beginPath();
+    for (let angle = 0; angle < 2 * Math.PI; angle += 0.1) {
+      const {x, y} = this.#project([GROUND_RADIUS * Math.cos(angle), GROUND_RADIUS * Math.sin(angle), 0]);
+      this.pen.lineTo(x, y);
+    }
+    this.pen.fill();
+    for (let step = -3; step <= 3; step++) {
+      const at = (step * GROUND_RADIUS) / 4;
+      const half = Math.sqrt(GROUND_RADIUS ** 2 - at ** 2);
+      this.#line([at, -half, 0], [at, half, 0], "#27483f", 0.003);
+      this.#line([-half, at, 0], [half, at, 0], "#27483f", 0.003);
+    }
+  }
+
+  #draw() {
+    if (!this.points) return;
+    const {points, colours, look} = this;
+    this.pen.clearRect(0, 0, this.canvas.width, this.canvas.height);
+    this.#ground();
+    const parts = []; // [nearness, draw], painted from far to near
+    const near = (...names) => Math.max(...names.map((name) => this.#project(points[name]).near));
+    for (const [segment, bones] of Object.entries(look.bones)) {
+      const width = segment in colours ? WIDTHS[segment.split("_")[0]] : 0.011;
+      for (const [from, to] of bones) {
+        this.#line([...points[from].slice(0, 2), 0], [...points[to].slice(0, 2), 0], "#0c1a18", 0.016);
+        parts.push([(near(from) + near(to)) / 2, () => this.#line(points[from], points[to], colours[segment] ?? FAINT, width)]);
+      }
+    }
+    parts.push([near("head"), () => this.#dot(points.head, colours.trunk ?? FAINT, 0.1)]);
+    for (const [side, colour] of Object.entries(look.sides)) {
+      const [hip, knee, ankle] = ["thigh", "shank", "foot"].map((segment) => `${segment}_${side}`);
+      if (hip in colours) parts.push([near(hip, knee) + 1e-6, () => this.#dot(points[hip], colour, 0.05)]);
+      if (hip in colours || knee in colours) {
+        parts.push([near(hip, knee, ankle) + 1e-6, () => this.#dot(points[knee], colour, 0.062, side.toUpperCase())]);
+      }
+    }
+    for (const [, draw] of parts.sort((a, b) => a[0] - b[0])) draw();
+  }
+}
