@@ -2,6 +2,7 @@
 
 import math
 import re
+import string
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from pathlib import Path
@@ -18,6 +19,7 @@ from ss_core.text import MAX_LINE_BYTES, TextFile
 HEAD_BYTES = 1 << 17
 HEAD_LINES = 300  # the header must lie within them
 MAX_COLUMNS = 2000
+MAX_UNUSED_LINES = 1 << 20  # the length to which a spreadsheet may pad a table
 CHUNK_BYTES = 1 << 21
 _RAGGED_SHARE = 0.2  # a row length as common as this is the writer's habit, not damage
 
@@ -62,6 +64,11 @@ class Table:
         self._widths = habits | {self.width, len(self.names) or self.width}
         quoted_commas = layout.delimiter == "," and any("," in cell for row in layout.sample for cell in row)
         self._separator = "\t" if layout.delimiter == SPACES or quoted_commas else layout.delimiter
+        # Only a line that opens otherwise can be a comment, an empty row or the header again.
+        self._opens_values = np.zeros(256, bool)
+        self._opens_values[list(f"-{string.digits}{string.ascii_letters}".encode())] = True
+        self._opens_values[list("".join(self.names[:1]).encode()[:1])] = False
+        self._unused_lines = 0
         self.damaged_rows = 0  # of the latest pass of `chunks`
         self.first_damaged_line = 0
 
@@ -140,7 +147,7 @@ class Table:
         overfull = sum(any(row[named:]) for row in self.layout.sample) > len(self.layout.sample) / 2
         if named and (overfull or (self.width < named and self.layout.delimiter == SPACES)):
             raise self._misaligned(self.width, self.layout.first_line + 1)
-        self.damaged_rows = self.first_damaged_line = 0
+        self.damaged_rows = self.first_damaged_line = self._unused_lines = 0
         # With an unclear order of day and month, the time of day still orders the rows.
         dated = {
             column: all(to_seconds(cell) is not None for cell in self.cells(column) if is_moment(cell))
@@ -165,27 +172,32 @@ class Table:
 
     def _regular(self, piece: bytes, first: int) -> bytes:
         """The same rows, each of `width` plain cells, with `_separator` between them."""
-        if self.layout.delimiter != SPACES and b'"' not in piece and piece.endswith(b"\n"):
-            data = np.frombuffer(piece, np.uint8)
-            ends = np.flatnonzero(data == ord("\n"))
-            starts = np.concatenate([[0], ends[:-1] + 1])
-            if (ends - starts).max() > MAX_LINE_BYTES:
-                raise self.file.line_too_long()
-            marks = np.add.reduceat((data == ord(self._separator)).view(np.uint8), starts, dtype=np.uint16)
-            opening = data[starts]
-            odd = np.flatnonzero((marks != self.width - 1) | (opening < ord("0")) | (opening > ord("9")))
-            parts, done = [], 0
-            for row in odd:
-                parts += [piece[done : starts[row]], self._mended(piece[starts[row] : ends[row] + 1], first + int(row))]
-                done = ends[row] + 1
-            return b"".join([*parts, piece[done:]]) if parts else piece
-        return b"".join(self._mended(line, number) for number, line in enumerate(piece.splitlines(True), first))
+        if not piece.endswith(b"\n"):
+            return self._mended(piece, first)
+        if self.layout.delimiter == SPACES:
+            piece = b"\n".join([b"\t".join(line.split()) for line in piece.split(b"\n")])
+        data = np.frombuffer(piece, np.uint8)
+        ends = np.flatnonzero(data == ord("\n"))
+        starts = np.concatenate([[0], ends[:-1] + 1])
+        if (ends - starts).max() > MAX_LINE_BYTES:
+            raise self.file.line_too_long()
+        marks = np.add.reduceat((data == ord(self._separator)).view(np.uint8), starts, dtype=np.uint16)
+        odd = (marks != self.width - 1) | ~self._opens_values[data[starts]]
+        if b'"' in piece:
+            odd[np.searchsorted(ends, np.flatnonzero(data == ord('"')))] = True
+        parts, done = [], 0
+        for row in np.flatnonzero(odd).tolist():
+            parts += [piece[done : starts[row]], self._mended(piece[starts[row] : ends[row] + 1], first + row)]
+            done = ends[row] + 1
+        return b"".join([*parts, piece[done:]]) if parts else piece
 
     def _mended(self, raw: bytes, number: int) -> bytes:
-        if len(raw) > MAX_LINE_BYTES:
-            raise self.file.line_too_long()
         line = raw.decode(errors="replace").rstrip("\n")
+        if self._unused_lines + self.damaged_rows > MAX_UNUSED_LINES:
+            cause = f"more than {MAX_UNUSED_LINES} lines are empty or damaged"
+            raise self.error(cause, "Check that it is the right file.", number)
         if is_filler(line) or tuple(cells := split(line, self.layout.delimiter)) == self.names:
+            self._unused_lines += 1
             return b""
         whole = len(cells) in self._widths or (len(cells) > self.width and not any(cells[self.width :]))
         if not whole or (not raw.endswith(b"\n") and self._is_cut(cells)):

@@ -52,5 +52,5 @@ class Axes(Settings):
 class Fitting(Settings):
     units: Units = Units()
     axes: Axes = Axes()
-    gyr_range_dps: float | None = Field(None, gt=0)  # without it, clipping is told from flat peaks
-    acc_range_g: float | None = Field(None, gt=0)
+    gyr_range_dps: float | None = Field(default=None, gt=0)  # without it, clipping is told from flat peaks
+    acc_range_g: float | None = Field(default=None, gt=0)

@@ -15,7 +15,7 @@ from ss_core.records.notice import Notice
 from ss_driver.aligner import Aligner
 from ss_driver.channel import Sensor
 from ss_driver.devices.store import corrections_for
-from ss_driver.segments import assign, check_count
+from ss_driver.segments import LEFT_OUT, assign, check_count, matching
 from ss_driver.settings import SourceSettings
 from ss_driver.streams import Signal, Stream
 from ss_driver.timebase import Timebase, find_timebase
@@ -25,6 +25,7 @@ STRETCH_S = 10.0  # resampled at a time, whatever the block size: so no sample d
 PREVIEW_S = 30.0  # checked on opening
 _HEAD_ROWS = 4000  # from which the timebase is decided
 _UNIX_S = 1e9  # times above it are dates
+_LATE_S = 1.0  # sensors that are started together begin within this
 _SAME_RATE = 0.02  # free-running sensors of one make differ by less
 _UNSYNCHRONISED = "The sensors' clocks are not synchronised: their first samples are lined up (see source.align)."
 
@@ -32,17 +33,18 @@ Tap = Callable[[Signal, Array], None]  # sees each signal's SI values before any
 
 
 @contextmanager
-def blaming(file: Path) -> Iterator[None]:
+def blaming(file: Path, place: str | None = None) -> Iterator[None]:
     """Name the file in errors that name none."""
     try:
         yield
     except InputError as error:
-        raise InputError(error.cause, error.remedy, file=error.file or file, place=error.place) from error
+        raise InputError(error.cause, error.remedy, file=error.file or file, place=error.place or place) from error
 
 
 def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
     """A stream's timebase and estimated length in seconds. Signals without a single value are taken from it."""
-    with blaming(stream.file), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):
+    topic = stream.name if stream.name.startswith("/") else None
+    with blaming(stream.file, topic), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):
         parts: list[Array] = []
         while sum(map(len, parts)) < _HEAD_ROWS and (part := next(chunks, None)) is not None:
             parts.append(part)
@@ -58,9 +60,26 @@ def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
     return base, rows * base.period_s
 
 
+def _without_left_out(
+    streams: list[Stream], mapping: dict[str, str], path: Path
+) -> tuple[list[Stream], dict[str, str]]:
+    """The streams without the sensors that are mapped to none, and the rest of the map."""
+    homes = {signal.sensor: stream.name for stream in streams for signal in stream.signals}
+    names, unwanted = list(homes), [text for text, target in mapping.items() if target.lower() == LEFT_OUT]
+    for text in unwanted:
+        found = {names[index] for index in matching(text, names, list(homes.values()))}
+        for stream in streams:
+            stream.signals = [signal for signal in stream.signals if signal.sensor not in found]
+        if not (found and any(stream.signals for stream in streams)):
+            cause = f"'{text}' {'leaves' if found else 'matches'} no sensor"
+            raise InputError(cause, f"The sensors are: {', '.join(names)}.", file=path, place=f"--map {text}=none")
+    return [s for s in streams if s.signals], {text: to for text, to in mapping.items() if text not in unwanted}
+
+
 class MergedRecording:
     def __init__(self, path: Path, streams: list[Stream], settings: SourceSettings, remarks: list[str]) -> None:
         self.path, self._settings, self._remarks = path, settings, list(remarks)
+        streams, mapping = _without_left_out(streams, settings.map, path)
         self._check_sensors(streams)
         surveys = []
         for stream in streams:
@@ -82,7 +101,7 @@ class MergedRecording:
         }
         self.sensors = tuple(homes)
         aliases = [stream.name for stream, _ in homes.values()]
-        self.segments = assign(self.sensors, settings.map, path, aliases)
+        self.segments = assign(self.sensors, mapping, path, aliases)
         for text in settings.sensors:
             if not any(text.casefold() in name.casefold() for name in (*self.sensors, *aliases)):
                 remedy = f"Use a part of one of: {', '.join(self.sensors)}."
@@ -134,10 +153,17 @@ class MergedRecording:
         inertial = [i for i, stream in enumerate(self.streams) if stream.is_inertial]
         overlap_s = min(starts_s[i] + lengths_s[i] for i in inertial) - max(starts_s[i] for i in inertial)
         needed_s = 0 if min(starts_s) > _UNIX_S else min(lengths_s[i] for i in inertial) / 2
-        if len(self.sensors) == 1 or (overlap_s > needed_s and all(stream.synchronised for stream in self.streams)):
+        shared = overlap_s > needed_s and all(stream.synchronised for stream in self.streams)
+        if len(self.sensors) == 1 or (shared and self._settings.align != "starts"):
             origins_s = [min(starts_s[i] for i in inertial)] * len(starts_s)
+            latest = max(inertial, key=starts_s.__getitem__)
+            if (late_s := starts_s[latest] - origins_s[0]) > _LATE_S and self._settings.align == "clock":
+                self._remarks.append(
+                    f"{self.streams[latest].name} starts {late_s:.1f} s after the first sensor by its time stamps; "
+                    "if the clocks are not synchronised, set source.align to starts or jumps."
+                )
         else:
-            self._remarks.append(_UNSYNCHRONISED)
+            self._remarks += [_UNSYNCHRONISED] * (self._settings.align == "clock")
             owners = [stream.signals[0].sensor for stream in self.streams]
             origins_s = [min(starts_s[i] for i in inertial if owners[i] == owner) for owner in owners]
         if self._bases[inertial[0]].column in self.streams[inertial[0]].times:
@@ -166,7 +192,6 @@ class MergedRecording:
         earliest_s = min(offset for offset, stream in zip(moved_s, self.streams, strict=True) if stream.is_inertial)
         self._offsets_s, self.start_s = [offset - earliest_s for offset in moved_s], None
         listed = ", ".join(f"{name} {shift:+.3f} s" for name, shift in shifts_s.items())
-        self._remarks = [text for text in self._remarks if text != _UNSYNCHRONISED]
         self._remarks.append(f"The sensors are aligned by the jumps: {listed}.")
 
     def stretches(self, tap: Tap | None = None) -> Generator[ImuBlock | Notice, None, None]:

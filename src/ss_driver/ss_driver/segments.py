@@ -9,6 +9,7 @@ from ss_core.body import SEGMENTS
 from ss_core.errors import InputError, suggest
 
 MAX_SENSORS = 32
+LEFT_OUT = "none"  # as the segment in a map: the sensor is not read
 
 _PARTS = {
     "pelvis": "pelvis sacrum sacral lumbar waist lowerback lowback hips l5",
@@ -34,6 +35,8 @@ def segment_of(name: str) -> str:
                 if any(word + synonym in phrases or synonym + word in phrases for word in names.split()):
                     parts.add(part)
                     sides.add(side)
+    if "hip" in words and not parts and not sides:  # with a side, it could be on the thigh as well
+        return "pelvis"
     if len(parts) != 1:
         return ""
     part = parts.pop()
@@ -52,7 +55,7 @@ def matching(text: str, names: Sequence[str], aliases: Sequence[str] = ()) -> li
 
 def check_count(count: int, file: Path | None) -> None:
     if count > MAX_SENSORS:
-        raise InputError(f"it has {count} sensors", f"The limit is {MAX_SENSORS} an athlete.", file=file)
+        raise InputError(f"it has {count} sensors or more", f"The limit is {MAX_SENSORS} an athlete.", file=file)
 
 
 def assign(

@@ -27,8 +27,10 @@ class Columns(Settings):
     time: ColumnName | None = None
     counter: ColumnName | None = None
     id: ColumnName | None = None  # says which sensor a row is from
-    sensors: dict[str, SensorColumns] = Field({}, max_length=MAX_SENSORS)  # "*": named after each file
-    ignore: list[ColumnName] = Field([])
+    sensors: dict[str, SensorColumns] = Field(
+        default_factory=dict, max_length=MAX_SENSORS
+    )  # "*": named after each file
+    ignore: list[ColumnName] = Field(default_factory=list)
 
 
 class SourceSettings(Fitting):
@@ -42,7 +44,7 @@ class SourceSettings(Fitting):
     sensors: dict[str, Fitting] = Field({})
     devices: list[DeviceSettings] = Field([], max_length=MAX_SENSORS)
     device_calibration: SettingsPath | None = None
-    align: Literal["clock", "jumps"] = "clock"
+    align: Literal["clock", "starts", "jumps"] = "clock"
     simulate: SimulatorSettings | None = None
 
     def fitting_of(self, *names: str) -> Fitting:

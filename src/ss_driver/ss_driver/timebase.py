@@ -18,6 +18,8 @@ _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanosecon
 _EVEN = 0.3  # periods: stamps within this of an even clock were merely rounded
 _BURSTY = 0.1  # share of steps that are far too short
 _JITTER = 4.0  # periods, from the earliest arrival to the latest
+_NOMINAL = 1e-3  # uneven stamps are resampled anyway, so to a round rate where one is this near
+_SHUFFLED = 0.35  # share of steps backwards that no jitter explains
 _PAUSE_S = 0.25  # longer than any burst
 
 
@@ -85,9 +87,11 @@ def _with_unit(column: TimeColumn, step: float, mean_step: float) -> tuple[TimeC
 
 def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, rate_hz: float | None) -> Timebase | None:
     raw = head[:, column.index]
+    steps = np.diff(raw[np.isfinite(raw)])
+    if np.count_nonzero(steps < 0) > max(2, _SHUFFLED * len(steps)):
+        raise InputError(f"the rows are not in the order of '{column.name}'", "Sort them by time, the earliest first.")
     if not (step := _usual_step(raw)):
         return None
-    steps = np.diff(raw[np.isfinite(raw)])
     mean_step = float(steps[(steps >= 0) & (steps <= 100 * np.quantile(steps[steps > 0], 0.9, method="lower"))].mean())
     found, remark = _with_unit(column, step, min(mean_step, step) if step > mean_step / 4 else mean_step)
     if found is None or not found.scale_s:
@@ -121,7 +125,7 @@ def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, ra
         if not (jitter and (counter or (rate_hz and abs(rate_hz * period_s - 1) < 0.001))):
             short_s = np.quantile(steps[steps > 0], 0.35, method="lower")
             usual_s = float(steps[(steps > 0.4 * short_s) & (steps < 1.75 * short_s)].mean())
-            return replace(base, period_s=period_s if jitter and not counter else usual_s)
+            return replace(base, period_s=_round_period(period_s if jitter and not counter else usual_s, _NOMINAL))
     elif rate_hz and elapsed_s[-1] > 2 and not 0.8 < rate_hz * period_s < 1.25:
         raise InputError(f"the rows come at {1 / period_s:.4g} a second, not at {rate_hz:.4g}", "Correct --rate.")
     stated = bool(rate_hz and (elapsed_s[-1] <= 2 or abs(rate_hz * period_s - 1) < 0.02 or (bursty and not counter)))
@@ -165,6 +169,8 @@ def find_timebase(stream: Stream, head: Array, rate_hz: float | None) -> Timebas
             raise InputError(f"{cause} and no sample rate is stated", "Give the rate with --rate HZ.")
         differs = stream.rate_hz and not math.isclose(rate, stream.rate_hz, rel_tol=1e-3)
         remark = f"read at {rate:g} Hz as asked, though it states {stream.rate_hz:g} Hz" if differs else ""
+        if not counter and any(np.isfinite(head[:, column.index]).any() for column in stream.times):
+            remark = f"its time stamps are unusable, so the rows are spaced evenly at {rate:g} Hz"
         base = Timebase(1 / rate, stated=True, remark=remark)
         if counter:
             counts = Unwinder(1, rate, counter.wrap).unwind(head[:, counter.index], head[:, -1], len(head))

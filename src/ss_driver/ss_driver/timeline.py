@@ -68,7 +68,7 @@ class Timeline:
     def _timed(self, rows: Array, count: int) -> tuple[Array, Array]:
         base, first, self._row = self.base, self._row, self._row + count
         if base.column is None:
-            return np.arange(first, first + count) * base.period_s, rows[:count]
+            return np.arange(first, first + count, dtype=np.float64) * base.period_s, rows[:count]
         raw = rows[:, base.column.index]
         times_s = self._unwinder.unwind(raw, rows[:, -1], count) * self._scale_s - base.start_s
         rows = rows[:count]

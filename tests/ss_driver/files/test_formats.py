@@ -127,6 +127,9 @@ SAVED = {
     "aligned": ([" ".join(cell.rjust(16) for cell in line.split(",")) for line in CLEAN],),
     "empty rows": (["Trial 3,,,", ",,,", CLEAN[0], "", *CLEAN[1:50], "," * 18, "", CLEAN[0], *CLEAN[50:], "", ""],),
     "trailing commas": ([CLEAN[0], *(line + "," for line in CLEAN[1:])],),
+    "sensors over signals": (
+        ["time_s,pelvis" + "," * 9 + "thigh_l" + "," * 8, ",".join(["", *XSENS * 2]), *CLEAN[1:]],
+    ),
     "milliseconds": (timed("Time (ms)", np.rint(T * 1e3)),),
     "unnamed nanoseconds": (timed("timestamp", 1_700_000_000 * 10**9 + np.arange(150) * 10**7),),
     "dates": (timed("time_s", DATES),),
@@ -173,6 +176,29 @@ def test_files_with_clocks_of_their_own_start_together_and_say_so(tmp_path):
     got = read(tmp_path)
     np.testing.assert_array_equal(got.values(0), got.values(1))
     assert "not synchronised" in got.warnings
+
+
+def test_a_late_start_is_questioned_and_can_be_overruled(tmp_path):
+    times_s = np.arange(600) / 100
+    save(tmp_path / "a.csv", native(times_s))
+    save(tmp_path / "b.csv", native(times_s + 2, ("trunk",), swing(times_s)))
+    assert "b.csv starts 2.0 s after" in read(tmp_path).warnings
+    got = read(tmp_path, align="starts")
+    np.testing.assert_array_equal(got.values(0), got.values(1))
+
+
+def test_two_trials_in_one_folder_are_refused(tmp_path):
+    for trial in ("000", "001"):
+        save(tmp_path / f"MT_{trial}_00B40B91.txt", xsens(range(150)))
+    assert "00B40B91 is in both" in refusal(tmp_path)
+
+
+def test_a_sensor_can_be_left_out(tmp_path):
+    assert read(save(tmp_path / "a.csv", CLEAN), map={"pelvis": "none"}).block.sensors == ("thigh_l",)
+
+
+def test_rows_sorted_the_wrong_way_are_refused_even_with_a_rate(tmp_path):
+    assert "Sort them" in refusal(save(tmp_path / "a.csv", CLEAN[:1] + CLEAN[:0:-1]), rate_hz=100)
 
 
 def test_a_rate_is_asked_for_and_never_guessed(tmp_path):

@@ -49,6 +49,11 @@ def test_a_gzip_bomb_is_refused_in_little_memory(tmp_path, filling):
     assert peak < 20e6
 
 
+def test_endless_empty_lines_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(table, "MAX_UNUSED_LINES", 1000)
+    assert "line 1063: more than 1000 lines" in refusal(save(tmp_path / "a.csv", native(T) + [""] * 5000))
+
+
 def test_what_is_no_recording(tmp_path):
     assert "no such file" in refusal(tmp_path / "absent")
     assert "no recording" in refusal(tmp_path)
@@ -56,9 +61,8 @@ def test_what_is_no_recording(tmp_path):
     assert "Excel" in refusal(tmp_path / "a.csv")
 
 
-PIECES = st.sampled_from(
-    [*b'\n ,;"\t.-e0\x00\xff#', *["nan", "1e308", "-1e308", "inf", "12:00:00", "2025-13-45T1:2:33", "\r", "(g)", "_acc_x", "id"]]
-).map(lambda piece: bytes([piece]) if isinstance(piece, int) else piece.encode())
+WORDS = [b"nan", b"1e308", b"-1e308", b"inf", b"12:00:00", b"2025-13-45T1:2:33", b"(g)", b"_acc_x", b"id"]
+PIECES = st.sampled_from([bytes([mark]) for mark in b'\n\r ,;"\t.-e0\x00\xff#'] + WORDS)
 
 
 @SEEDED

@@ -1,6 +1,7 @@
 """What a column's name says: 'thigh_l_acc_x', 'Gyroscope X (deg/s)', 'Upper/Magnetic Field/Z', 'ax[g]'."""
 
 import re
+from itertools import accumulate
 from typing import NamedTuple
 
 from ss_core.table import Table, key_of
@@ -64,8 +65,13 @@ def column_of(header: str, unit: str = "", implied: str = "") -> Column | None:
 
 
 def stacked_names(table: Table) -> tuple[str, ...] | None:
-    """One name a column from APDM's three header rows: device and label, then quantity, then axis."""
+    """One name a column from a header of several rows: sensors over signals, or APDM's device, quantity and axis."""
     above = [row + ("",) * (table.width + 3) for row in table.layout.above]
+    signals = [name for name in above[-1][: table.width] if column_of(name)] if above else []
+    if len(above) > 1 and len(set(signals)) < len(signals) and any(above[-2][1:]):
+        groups = accumulate(above[-2][: table.width], lambda before, cell: cell or before)
+        cells = zip(groups, above[-2], above[-1], strict=False)
+        return tuple(f"{group}/{name}" if column_of(name) else name or over for group, over, name in cells)
     devices = next((row for row in above if row[0].lower().startswith("format=")), None)
     quantities = next((row for row in above if key_of(row[1]) == "accelerometer"), None)
     if not (devices and quantities):

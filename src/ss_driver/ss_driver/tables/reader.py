@@ -55,13 +55,15 @@ def read_table(path: Path, settings: SourceSettings) -> list[Stream]:
     # A torn line can hold anything, so a name must recur.
     names = sorted(name for name, count in rows.items() if name and count > min(2, rows.total() // 100))
     check_count(len(names), path)
-    return [_stream(table, settings, (owner, name)) for name in names] or [_stream(table, settings)]
+    return [_stream(Table(path), settings, (owner, name)) for name in names] or [_stream(table, settings)]
 
 
 def _stream(table: Table, settings: SourceSettings, only: tuple[int, str] | None = None) -> Stream:
     path = table.path
     known = format_of(table.preamble)
-    names = stacked_names(table) or table.names
+    if stacked := stacked_names(table):
+        table.units = ("",) * len(table.units)  # the header's last row is part of the names
+    names = stacked or table.names
     triples = _mapped(table, settings) if settings.columns.sensors else _recognised(table, names, settings)
     own_name = only[1] if only else _sensor_name(table, known, len(triples))
     first = next(iter(triples))[0] or own_name
