@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ss_core.errors import InputError
 
-LOOPBACK_PROFILE = Path(__file__).parent / "data" / "loopback.xml"
+PROFILES = Path(__file__).parent / "data"
 
 
 def require_ros() -> None:
@@ -25,10 +25,12 @@ def require_ros() -> None:
 def node_environment(network: str) -> dict[str, str]:
     """Variables to add for every node."""
     # The arrays are small, and the nodes share the cores: threads within one would only get in the way.
-    variables = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+    variables = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
     if network == "loopback":
-        variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-        variables["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(LOOPBACK_PROFILE)
+        variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"  # leave it all to the profile
+        variables["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"  # another would ignore it
+    if network == "loopback" or "FASTRTPS_DEFAULT_PROFILES_FILE" not in os.environ:
+        variables["FASTRTPS_DEFAULT_PROFILES_FILE"] = str(PROFILES / f"{network}.xml")
     return variables
 
 

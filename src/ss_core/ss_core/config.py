@@ -4,6 +4,7 @@ import re
 import unicodedata
 import zlib
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ class Athlete(_Sections):
     height_m: float | None = None
     index: int = 0  # position in the config
 
-    @property
+    @cached_property
     def namespace(self) -> str:
         return ros_name(self.name, "athlete")
 

@@ -24,7 +24,7 @@ REMIND_S = 20.0  # say this often which nodes the start waits for
 
 
 class DriverNode(Peer):
-    TICK_S = 0.005
+    TICK_S = 0.01
 
     def __init__(self) -> None:
         super().__init__("driver")

@@ -9,7 +9,6 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
-from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, JointState, MagneticField
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
@@ -23,7 +22,8 @@ from ss_core.config import Athlete
 from ss_core.errors import InputError
 from ss_core.records.blocks import Block, ImuBlock
 from ss_core.records.notice import Notice
-from ss_core.ros.convert import message_type, to_record
+from ss_core.ros import wire
+from ss_core.ros.convert import message_type
 from ss_core.ros.imu import sensor_names
 from ss_core.ros.node import run
 from ss_core.ros.outlet import Outlet
@@ -34,9 +34,7 @@ FLUSH_S = 0.4  # with the tick, a kill loses half a second at most
 RAW = QoSProfile(depth=2400)  # two minutes of raw blocks: they cannot be computed again, so they are dropped last
 SENSOR_TOPICS = {"data_raw": Imu, "mag": MagneticField, "data": Imu}
 
-# CDR after its 4-byte preamble. Our messages start with a header whose frame is empty, then lap, then seq.
-_OURS = struct.Struct("<4xiI8xI")
-_IMU = struct.Struct("<36xQd")  # first, rate_hz
+# Where the first stamp lies in a standard message's bytes.
 _STAMP = struct.Struct("<iI")
 _STAMP_AT = {JointState: 4, Imu: 4, MagneticField: 4, TFMessage: 8, MarkerArray: 8}
 
@@ -57,7 +55,7 @@ class RecorderNode(Peer):
         self.latest_ns = 0
         self._early: list[tuple[int, bytes]] = []  # without a stamp, and before there is any time to give them
         self._flushed_at = time.monotonic()
-        self._sensors_known: set[str] = set()
+        self._started: dict[str, bool] = {}
         for athlete in self.athletes:
             self.outlets[athlete.namespace] = Outlet(self, athlete, [])
             for kind in self.kinds:
@@ -108,18 +106,19 @@ class RecorderNode(Peer):
     def _on_ours(self, athlete: Athlete, topic: str, handle: int, data: bytes) -> None:
         space = athlete.namespace
         outlet = self.outlets[space]
-        seconds, nanoseconds, lap = _OURS.unpack_from(data)
+        stamp_ns, lap = wire.head_of(data)
         if lap > outlet.lap:
             self.start_lap(space, lap)
         if lap == outlet.lap:
             self.heard(space, topic)
-        stamp_ns = seconds * 10**9 + nanoseconds
         if topic == ImuBlock.TOPIC:
-            first, rate_hz = _IMU.unpack_from(data)
-            outlet.time_s, self.latest_ns = first / rate_hz, max(self.latest_ns, stamp_ns, 1)
-            if space not in self._sensors_known:
-                self._sensors_known.add(space)
-                self._record_sensors(athlete, to_record(ImuBlock, deserialize_message(data, message_type(ImuBlock))))
+            if not outlet.time_s:
+                block = wire.Decoder(ImuBlock)(data)
+                if not self._started.get(space):
+                    self._record_sensors(athlete, block)
+                outlet.origin_ns, self._started[space] = block.origin_ns, True
+            outlet.time_s = max((stamp_ns - outlet.origin_ns) * 1e-9, 1e-9)
+            self.latest_ns = max(self.latest_ns, stamp_ns, 1)
         self._store(handle, stamp_ns, data)
 
     def _record_sensors(self, athlete: Athlete, block: ImuBlock) -> None:

@@ -15,6 +15,7 @@ from ss_core.records.notice import Notice
 from ss_core.ros.node import run
 from ss_core.ros.outlet import Outlet
 from ss_core.ros.peer import Peer
+from ss_load.stage import LoadStage
 
 
 class ResultsNode(Peer):
@@ -29,6 +30,7 @@ class ResultsNode(Peer):
             space = athlete.namespace
             self.outlets[space] = Outlet(self, athlete, [])
             self.sessions[space] = session = SpooledSession(athlete, (self.state or self.out / WORK) / space)
+            LoadStage.warm_up(athlete)  # the session computes muscles.csv with its kernels
             self.gaps[space] = GapFiller(self.role, session.angles.rows)
             kinds = [k for k in graph.record_kinds() if k is not OrientationBlock or session.settings.orientations]
             self.topics[space] = [kind.TOPIC for kind in kinds]

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import signal
 import sys
 import time
@@ -18,6 +19,8 @@ from ss_core.config import Athlete, load_config
 from ss_core.errors import InputError
 from ss_core.graph_settings import GraphSettings
 from ss_core.records.base import Record
+from ss_core.records.blocks import Block
+from ss_core.ros import wire
 from ss_core.ros.convert import message_type, to_record
 from ss_core.ros.qos import LATCHED_HISTORY, STREAM
 
@@ -25,6 +28,9 @@ try:  # it receives three times as cheaply; early Jazzy releases lack it
     from rclpy.experimental import EventsExecutor as Executor
 except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
+
+# On busy cores, raw data and joint angles come first. Labels and totals can wait a little, and pictures longer.
+NICENESS = {"har": 5, "gait": 5, "load": 5, "results": 5, "viz": 8, "dashboard": 8}
 
 R = TypeVar("R", bound=Record)
 
@@ -56,10 +62,16 @@ class GraphNode(Node):
         return self.graph.out
 
     def subscribe(self, athlete: Athlete, kind: type[R], callback: Callable[[R, Any], None]) -> Subscription:
-        """Call back with each record of a kind and its message, which adds `header`, `lap` and `seq`."""
+        """Call back with each record of a kind, and something that has its message's `lap`."""
+        topic = self.topic(athlete, kind.TOPIC)
+        if issubclass(kind, Block):
+            decode = wire.Decoder(kind)
+            return self.create_subscription(
+                message_type(kind), topic, lambda data: callback(decode(data), wire.head_of(data)), STREAM, raw=True
+            )
         return self.create_subscription(
             message_type(kind),
-            self.topic(athlete, kind.TOPIC),
+            topic,
             lambda message: callback(to_record(kind, message), message),
             LATCHED_HISTORY if kind.LATCHED else STREAM,
         )
@@ -105,6 +117,7 @@ def _spin(node: GraphNode, signals: list[int]) -> None:
     executor = Executor()
     executor.add_node(node)
     gc.freeze()  # a full collection over all that was imported would stall a block for 100 ms
+    os.nice(NICENESS.get(node.role, 0))  # on Linux, of this thread alone: DDS keeps receiving
     due = 0.0
     while not node.done:
         now = time.monotonic()

@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from ss_core.config import Athlete
 from ss_core.records.base import Record
+from ss_core.records.blocks import Block
 from ss_core.records.notice import Notice
+from ss_core.ros import wire
 from ss_core.ros.convert import message_type, to_message, to_stamp
 from ss_core.ros.edge import Edge
 from ss_core.ros.node import GraphNode
@@ -34,10 +37,13 @@ class Outlet:
         self.published: Counter[str] = Counter()
 
     def publish(self, record: Record) -> None:
-        message = to_message(record)
-        stamp_s = record.stamp_s
-        message.header.stamp = to_stamp(self.origin_ns, self.time_s if stamp_s is None else stamp_s)
-        message.lap, message.seq = self.lap, self.published[record.TOPIC]
+        stamp_s, seq = record.stamp_s, self.published[record.TOPIC]
+        if isinstance(record, Block):
+            message: Any = wire.encode(record, self.origin_ns + round(record.stamp_s * 1e9), self.lap, seq)
+        else:
+            message = to_message(record)
+            message.header.stamp = to_stamp(self.origin_ns, self.time_s if stamp_s is None else stamp_s)
+            message.lap, message.seq = self.lap, seq
         self.published[record.TOPIC] += 1
         self.publishers[record.TOPIC].publish(message)
         if isinstance(record, Notice):

@@ -18,6 +18,7 @@ HEARTBEAT_S = 0.5  # of wall time, or sooner after
 HEARTBEAT_DATA_S = 1.0  # this much data, so that a fast replay is not held up
 STRAGGLER_S = 3.0  # messages that have not come after this much silence are lost
 DRAIN_S = 6.0  # after a signal, silence this long means that the nodes upstream are gone
+ABANDONED_S = 30.0  # a restarted node that finds neither peers nor data for this long has missed the end
 LEVELS = {"ok": DiagnosticStatus.OK, "warn": DiagnosticStatus.WARN, "error": DiagnosticStatus.ERROR}
 
 
@@ -90,6 +91,8 @@ class Peer(GraphNode):
         now = time.monotonic()
         matched = min(self._finished.get_subscription_count(), self._others.get_publisher_count())
         self.connected = self.connected or matched >= len(self.peers)
+        if self.restarted and not self.connected and now - max(self.heard_at.values()) > ABANDONED_S:
+            self.interrupted = True
         for space, outlet in self.outlets.items():
             if outlet.time_s and (restart := outlet.notices.pop("restart", None)):
                 outlet.publish(restart)  # data flows again, so the others are connected

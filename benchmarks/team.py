@@ -1,0 +1,123 @@
+"""The live graph under load: a team in real time, and a match accelerated. Simulated data, 5 sensors at 500 Hz.
+
+python benchmarks/team.py [--athletes 11 22] [--seconds 60] [--match-minutes 90]
+"""
+
+import argparse
+import json
+import os
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+import yaml
+
+from ss_bringup.environment import node_environment
+
+SHORTS = [sys.executable, "-m", "ss_bringup.cli"]
+
+
+def start(*arguments: object) -> psutil.Popen:
+    return psutil.Popen(
+        [*SHORTS, *map(str, arguments), "--no-browser"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+
+
+def nodes(graph: psutil.Popen) -> dict[str, psutil.Process]:
+    found = {}
+    with suppress(psutil.Error, IndexError):
+        for child in graph.children():
+            found[child.cmdline()[2].split(".")[-2].removeprefix("ss_")] = child
+    return found
+
+
+def cpu_s(graph: psutil.Popen) -> dict[str, float]:
+    return {name: sum(process.cpu_times()[:2]) for name, process in nodes(graph).items()}
+
+
+def losses(out: Path) -> int:
+    summaries = [json.loads(file.read_text()) for file in out.glob("**/summary.json")]
+    return sum("never reached" in text for summary in summaries for text in summary["warnings"])
+
+
+def team(recording: Path, count: int, seconds: float, out: Path) -> None:
+    """Each joint state's stamp is the wall time at which its block's last sample was due."""
+    import rclpy
+    from rclpy.experimental import EventsExecutor
+    from sensor_msgs.msg import JointState
+
+    names = [f"player_{index}" for index in range(count)]
+    config = out.with_suffix(".yaml")
+    config.write_text(yaml.safe_dump({"source": {"path": str(recording)}, "athletes": [{"name": n} for n in names]}))
+    delays_ms: list[float] = []
+
+    def on_state(data: bytes) -> None:
+        second, nanosecond = struct.unpack_from("<iI", data, 4)
+        delays_ms.append((time.time_ns() - second * 10**9 - nanosecond) / 1e6)
+
+    rclpy.init()
+    node, executor = rclpy.create_node("stopwatch"), EventsExecutor()
+    for name in names:
+        node.create_subscription(JointState, f"/{name}/joint_states", on_state, 100, raw=True)
+    executor.add_node(node)
+    graph = start("live", "--config", config, "--out", out)
+    marks = []
+    while graph.poll() is None:
+        executor.spin_once(0.1)
+        if len(marks) < 2 and len(delays_ms) >= (0.1, 0.7)[len(marks)] * seconds * 20 * count:
+            marks.append((time.monotonic(), cpu_s(graph)))
+    executor.remove_node(node)
+    node.destroy_node()
+    rclpy.shutdown()
+    p50, p99 = np.percentile(delays_ms, [50, 99])
+    print(f"{count} athletes: exit {graph.returncode}, {losses(out)} losses, median {p50:.0f} ms, p99 {p99:.0f} ms")
+    (began, before), (ended, after) = marks
+    shares = {name: 100 * (after[name] - before[name]) / (ended - began) for name in after}
+    print(f"  % of a core: {sum(shares.values()):.0f} =", ", ".join(f"{name} {v:.0f}" for name, v in shares.items()))
+
+
+def match(minutes: float, out: Path) -> None:
+    config = out.with_suffix(".yaml")
+    source = {"simulate": {"duration_s": minutes * 60}}
+    config.write_text(yaml.safe_dump({"source": source, "record": {"topics": []}, "graph": {"speed": 1000}}))
+    began, graph = time.monotonic(), start("live", "--config", config, "--out", out)
+    memory_mb = defaultdict(list)
+    while graph.poll() is None:
+        time.sleep(1)
+        with suppress(psutil.Error):
+            running = nodes(graph)
+            for name, process in running.items() if "driver" in running else ():
+                memory_mb[name].append(process.memory_info().rss / 1e6)
+    speed = minutes * 60 / (time.monotonic() - began)
+    print(f"{minutes:g} minutes at {speed:.0f} × real time: exit {graph.returncode}, {losses(out)} losses")
+    for name, series in memory_mb.items():
+        print(f"  {name:<10} {series[len(series) // 4]:4.0f} MB after a quarter, {series[-1]:4.0f} MB at the end")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--athletes", type=int, nargs="*", default=[11, 22])
+    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--match-minutes", type=float, default=90)
+    arguments = parser.parse_args()
+    os.environ.update(node_environment("loopback"))
+    os.environ.setdefault("ROS_DOMAIN_ID", "37")
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        simulate = ["simulate", "--out", str(folder / "player.csv"), "--duration", str(arguments.seconds)]
+        subprocess.run([*SHORTS, *simulate], check=True, capture_output=True)
+        for count in arguments.athletes:
+            team(folder / "player.csv", count, arguments.seconds, folder / f"team_{count}")
+        if arguments.match_minutes:
+            match(arguments.match_minutes, folder / "match")
+
+
+if __name__ == "__main__":
+    main()
