@@ -78,6 +78,11 @@ def test_numbers(cell, comma, value):
     assert to_number(cell, comma) == value
 
 
+def test_a_date_and_its_time_stay_one_cell_between_spaces(tmp_path):
+    table = table_of(tmp_path, "%  GPST    height(m)\n1970/01/02 00:00:01.250   7.5\n1970/01/02 00:00:01.500   8.5\n")
+    assert next(table.chunks([0, table.require("height m")])).tolist() == [[86401.25, 7.5], [86401.5, 8.5]]
+
+
 def test_decimal_commas_between_commas_are_refused(tmp_path):
     with pytest.raises(InputError, match="4 cells, but the header has 2"):
         next(table_of(tmp_path, "a,b\n1,5,2,5\n3,5,4,5\n").chunks([0, 1]))

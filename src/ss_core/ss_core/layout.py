@@ -12,7 +12,7 @@ SPACES = "spaces"  # as a delimiter: any run of blanks
 COMMENT_MARKS = ("#", "//", "%")
 _DELIMITERS = ("\t", ";", ",", "|", SPACES)  # a tie goes to the earlier: 1,5;2,5 has two cells
 _SAMPLED_LINES = 20
-_DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d[-/.]\d{2,4}) +(?=\d\d?:\d\d)")
+_DATE_THEN_TIME = re.compile(r"(\d[-/.]\d\d[-/.]\d{2,4})\s+(?=\d\d?:\d\d)")
 _UNIT = re.compile(r"[\[(].*[\])]|m?s|sec|m|deg|°|m/s|km/h", re.IGNORECASE)
 
 

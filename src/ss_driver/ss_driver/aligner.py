@@ -157,7 +157,7 @@ class Aligner:
         if gyr[FROZEN] and acc[FROZEN]:
             yield "frozen", f"the values freeze in mid-motion for {counted(gyr[FROZEN], 'sample')}, used as they are"
         if not self.sensors[index].has_gyr:
-            yield "no_gyroscope", "no gyroscope, so no orientation or joint angles come from this sensor"
+            yield "no_gyroscope", "no gyroscope; only its acceleration is used"
         elif self._checks[index].sluggish:
             yield "unit", "the gyroscope stays near zero through lively motion; if it is in rad/s, set source.units.gyr"
         if text := self._agreement.findings[index]:

@@ -23,7 +23,7 @@ for name in ("Measure", "Notice", "ImuBlock"):
 
 def header(store, stamp_ns, seq=0):
     stamp = store.types["builtin_interfaces/msg/Time"](*divmod(stamp_ns, 10**9))
-    return store.types["std_msgs/msg/Header"](*[seq] * (store is ROS1), stamp, "")
+    return store.types["std_msgs/msg/Header"](*[seq] * (store is ROS1), stamp, "imu_link"[: seq % 9])
 
 
 def write(path, kind, messages):

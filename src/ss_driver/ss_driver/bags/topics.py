@@ -1,13 +1,12 @@
 """A bag's sensor_msgs/Imu and MagneticField topics as streams."""
 
 import re
-from collections.abc import Generator
+import struct
+from collections.abc import Generator, Iterator
 from functools import partial
 from itertools import islice
-from typing import Any
 
 import numpy as np
-from rosbags.typesys import Stores, get_typestore
 
 from ss_core.errors import InputError
 from ss_core.records.base import Array
@@ -18,7 +17,8 @@ from ss_driver.units import scale
 
 IMU, MAG = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
 _CHUNK_ROWS = 4096
-_FIELDS = {IMU: {"acc": "linear_acceleration", "gyr": "angular_velocity"}, MAG: {"mag": "magnetic_field"}}
+_FIELDS = {IMU: ("gyr", "acc"), MAG: ("mag",)}
+_LAYOUTS = {IMU: "104x4d64x4d64x", MAG: "4d64x"}  # after the header: each vector and the first of its covariances
 _UNITS = {"acc": "m/s2", "gyr": "rad/s", "mag": "tesla"}
 _ROLE_WORDS = {"imu", "data", "raw", "filtered", "mag", "magnetic", "field", "magnetometer"}
 _TIMES = [
@@ -34,23 +34,34 @@ def _device(topic: str) -> tuple[str, ...]:
     return tuple(word for word in re.findall(r"[^\W\d_]+|\d+", topic.lower()) if word not in _ROLE_WORDS)
 
 
-def _chunks(bag: Bag, topic: str, decode: Any) -> Generator[Array, None, None]:
-    msgtype = bag.types[topic]
-    fields = [(name, f"{name}_covariance") for name in _FIELDS[msgtype].values()]
+def _rows(bag: Bag, topic: str) -> Iterator[tuple[float, ...]]:
+    """Stamp, time of recording, sequence number, then the fields.
 
-    def row(time_ns: int, data: bytes) -> list[float]:
-        message = decode(data, msgtype)
-        header = message.header
-        cells = [header.stamp.sec + 1e-9 * header.stamp.nanosec or np.nan, 1e-9 * time_ns, getattr(header, "seq", 0)]
-        for name, covariance in fields:
-            vector = getattr(message, name)
-            cells += [np.nan] * 3 if getattr(message, covariance)[0] == -1 else [vector.x, vector.y, vector.z]
-        return cells
+    The two messages never change, and unpacking them by offset is several times as fast as building objects.
+    """
+    layout = _LAYOUTS[bag.types[topic]]
+    bodies = {order: struct.Struct(order + layout) for order in "<>"}
+    for _, time_ns, data in bag.messages(topic):
+        if bag.is_ros1:
+            order = "<"
+            seq, seconds, nanoseconds, frame_bytes = struct.unpack_from("<4I", data)
+            start = 16 + frame_bytes
+        else:  # CDR: four bytes that give the byte order, and doubles aligned to eight after them
+            order, seq = "<" if data[1] & 1 else ">", 0
+            seconds, nanoseconds, frame_bytes = struct.unpack_from(f"{order}4xiII", data)
+            start = 4 + (12 + frame_bytes + 7) // 8 * 8
+        if not 0 <= len(data) - start - bodies[order].size < 4:
+            raise ValueError(f"a message of {topic} has the wrong length")
+        yield seconds + 1e-9 * nanoseconds or np.nan, 1e-9 * time_ns, seq, *bodies[order].unpack_from(data, start)
 
-    messages = bag.messages(topic)
+
+def _chunks(bag: Bag, topic: str) -> Generator[Array, None, None]:
+    rows = _rows(bag, topic)
     with bag.reading():
-        while rows := [row(time_ns, data) for _, time_ns, data in islice(messages, _CHUNK_ROWS)]:
-            yield np.array(rows)
+        while len(chunk := np.array(list(islice(rows, _CHUNK_ROWS)))):
+            fields = chunk[:, 3:].reshape(len(chunk), -1, 4)
+            vectors = np.where(fields[..., 3:] == -1, np.nan, fields[..., :3])  # REP-145: -1 for what is not measured
+            yield np.hstack([chunk[:, :3], vectors.reshape(len(chunk), -1)])
 
 
 def topic_streams(bag: Bag, settings: SourceSettings, athlete: str | None) -> tuple[list[Stream], list[str]]:
@@ -69,8 +80,6 @@ def topic_streams(bag: Bag, settings: SourceSettings, athlete: str | None) -> tu
     for topic in bag.topics(MAG):
         if sensor := sensors.pop(_device(topic), None):
             owners[topic] = sensor
-    store = get_typestore(Stores.ROS1_NOETIC if bag.is_ros1 else Stores.ROS2_JAZZY)
-    decode = store.deserialize_ros1 if bag.is_ros1 else store.deserialize_cdr
     streams = []
     for topic, sensor in owners.items():
         units = {name: getattr(settings.fitting_of(sensor).units, name) or unit for name, unit in _UNITS.items()}
@@ -78,7 +87,7 @@ def topic_streams(bag: Bag, settings: SourceSettings, athlete: str | None) -> tu
             Signal(sensor, quantity, 3 + 3 * number, scale(quantity, units[quantity]), units[quantity])
             for number, quantity in enumerate(_FIELDS[bag.types[topic]])
         ]
-        chunks, counter = partial(_chunks, bag, topic, decode), TimeColumn("header.seq", 2)
+        chunks, counter = partial(_chunks, bag, topic), TimeColumn("header.seq", 2)
         kind = f"ROS {1 if bag.is_ros1 else 2} bag"
         streams.append(Stream(bag.path, topic, kind, signals, chunks, _TIMES, counter, rows=bag.counts[topic]))
     return streams, remarks

@@ -91,7 +91,7 @@ def _stream(table: Table, settings: SourceSettings, only: tuple[int, str] | None
         signals.append(Signal(sensor, quantity, len(columns), factor or 1.0, given or unit or SI[quantity]))
         columns += indices
     if unstated:
-        remarks.append(f"no units are stated, so {' and '.join(sorted(unstated))} are taken; source.units sets others")
+        remarks.append(f"no units are stated, so {' and '.join(sorted(unstated))} is assumed; source.units sets others")
     stated = _RATE.search(table.preamble)
 
     def all_remarks() -> list[str]:
