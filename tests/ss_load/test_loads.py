@@ -63,8 +63,16 @@ def test_gaps_and_saturation_create_no_load(flag):
     found = loads(body)
     assert found[-1].player_load == 0
     assert found[-1].hip_load_l == pytest.approx(0, abs=1e-4)
-    assert np.sum([load.covered_s for load in found], axis=0) == pytest.approx([2, 2, 2, 3, 3])
+    assert np.sum([load.covered_s for load in found], axis=0) == pytest.approx([1.99, 2, 2, 3, 3])
     assert np.isnan(found[19].running[0])
+
+
+def test_player_load_shrinks_by_its_coverage_when_packets_are_lost():
+    body = swinging(60)
+    whole = loads(body)[-1].player_load
+    body.imu.flags[np.random.default_rng(0).random(6000) < 0.1] = BRIDGED
+    found = loads(body)
+    assert found[-1].player_load / whole == pytest.approx(sum(load.covered_s[0] for load in found) / 60, abs=0.01)
 
 
 def test_what_is_not_measured_is_nan():

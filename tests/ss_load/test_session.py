@@ -91,6 +91,15 @@ def test_shorts_give_hip_load_and_sprints_but_say_why_there_is_no_strain(tmp_pat
     assert pl.read_csv(tmp_path / "peaks.csv")["peak_hip_angle_deg"].to_list() == [180, 180]
 
 
+def test_a_pose_outside_the_models_range_is_reported(tmp_path):
+    body = standing(2)
+    body.angles[:50, 3] = np.radians(140)
+    session = MemorySession(tmp_path, body, [Stride("l", 0, 1, "run")], strain_thresholds_pct=[])
+    assert write_results(session)["hamstrings"]["l"]["extrapolated_s"] == pytest.approx(0.5)
+    assert "extrapolated" in session.warnings[0]
+    assert next(session.records(Peak)).measures["extrapolated"] == 1
+
+
 def test_a_session_without_steps_has_results(tmp_path):
     session = MemorySession(tmp_path, standing(1), turns={"method": "khan"})
     session.kept = []

@@ -53,8 +53,9 @@ def add_player_load(
         if flags[i, sensor] & (MISSING | BRIDGED | ACC_CLIPPED) or not np.isfinite(sample[0] + sample[1] + sample[2]):
             state[:] = np.nan
             continue
-        covered_s[slot[i], 0] += 1 / rate_hz
         index = first + i
+        if index == 0 or np.isfinite(state[0, 0]):  # the change up to the first sample after a gap is not measured
+            covered_s[slot[i], 0] += 1 / rate_hz
         for point in range(math.floor((index - 1 + EPSILON) * ratio) + 1, math.floor((index + EPSILON) * ratio) + 1):
             back = index - point / ratio
             change = size = 0.0

@@ -22,6 +22,7 @@ from ss_load.summary import TURN_MEASURES, hamstring_totals, load_totals, share,
 from ss_load.table import LEG_MUSCLES, PEAK_COLUMNS, Table, by_activity, labels_at, step_numbers, table_of
 
 POSITION_DECIMALS = 7  # of a degree: a centimetre
+NOTABLY_OUTSIDE_S = 0.2  # less time outside the muscle model's range is a few samples at its very edge
 LOW_COVERAGE = 0.9  # a total that covers less of the session is worth a warning
 
 
@@ -194,7 +195,8 @@ def _warnings(summary: dict[str, Any], absent: dict[str, str]) -> list[str]:
     if partial:
         warnings.append(f"Some load totals cover only part of the session: {', '.join(partial)}.")
     legs = [summary["hamstrings"][side] for side in SIDES]
-    if outside_s := max((leg["extrapolated_s"] for leg in legs if leg), default=0):
+    outside_s = max((leg["extrapolated_s"] for leg in legs if leg), default=0)
+    if outside_s >= NOTABLY_OUTSIDE_S:
         warnings.append(
             f"For up to {outside_s:.2f} s a leg was outside the hamstring model's range. "
             "Its strain there is extrapolated, and marked in muscles.csv."
