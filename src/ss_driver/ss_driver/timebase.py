@@ -19,6 +19,7 @@ _EVEN = 0.3  # periods: stamps within this of an even clock were merely rounded
 _BURSTY = 0.1  # share of steps that are far too short
 _JITTER = 4.0  # periods, from the earliest arrival to the latest
 _NOMINAL = 1e-3  # uneven stamps are resampled anyway, so to a round rate where one is this near
+_COUNTER_STEPS = (1, 2, 3)  # a column that usually steps by more counts something other than samples
 _SHUFFLED = 0.35  # share of steps backwards that no jitter explains
 _PAUSE_S = 0.25  # longer than any burst
 
@@ -157,7 +158,8 @@ def _best(candidates: Sequence[Callable[[], Timebase | None]]) -> Timebase | Non
 
 def find_timebase(stream: Stream, head: Array, rate_hz: float | None) -> Timebase:
     """The device's counter at a stated rate, else the first usable stamps, else the stated rate alone."""
-    counter = stream.counter if stream.counter and _usual_step(head[:, stream.counter.index]) == 1 else None
+    step = _usual_step(head[:, stream.counter.index]) if stream.counter else 0
+    counter = stream.counter if step in _COUNTER_STEPS or (step and stream.counter_first) else None
     base = None
     if not (counter and stream.rate_hz and stream.counter_first):
         found = [partial(_from_stamps, head, column, counter, rate_hz or stream.rate_hz) for column in stream.times]

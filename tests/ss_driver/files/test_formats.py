@@ -170,6 +170,18 @@ def test_xsens_files_are_aligned_by_their_shared_counter(tmp_path):
     assert "notes.txt is left out" in got.warnings
 
 
+def test_an_xsens_file_that_lost_every_other_packet_keeps_its_pace(tmp_path):
+    got = read(save(tmp_path / "a.txt", xsens(range(0, 150, 2), TRUE[::2])))
+    np.testing.assert_allclose(got.values(), TRUE[:-1], atol=0.02)
+    assert "74 missing samples" in got.warnings
+
+
+def test_sensors_in_one_table_may_have_a_time_column_each(tmp_path):
+    header = [f"{sensor}_{name}" for sensor in ("pelvis", "trunk") for name in ("time", *XSENS)]
+    got = read(save(tmp_path / "a.csv", lines_of(header, T, TRUE, T + 0.1, swing(T + 0.1))))
+    np.testing.assert_allclose(got.values(1)[10:150], got.values(0)[10:150], atol=1e-5)
+
+
 def test_files_with_clocks_of_their_own_start_together_and_say_so(tmp_path):
     save(tmp_path / "a.txt", xsens(range(100, 250)))
     save(tmp_path / "b.txt", xsens(range(9000, 9150)))

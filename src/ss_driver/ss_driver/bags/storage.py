@@ -9,7 +9,7 @@ import weakref
 import zlib
 from collections import Counter
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -64,6 +64,7 @@ class Bag:
         self._scratch: Path | None = None
         self.types: dict[str, str] = {}
         self.counts: Counter[str] = Counter()
+        self._ros1_readers: dict[Path, Any] = {}
         self.definitions: dict[str, Any] = {}
         with self.reading():
             self._files = [self._readable(number, file) for number, file in enumerate(files)]
@@ -113,10 +114,16 @@ class Bag:
                     raise InputError(f"it unpacks to over {MAX_UNPACKED} times its size", "Unpack it first.", file=file)
         return stand_in
 
-    def _reader(self, file: Path) -> Any:
+    def _reader(self, file: Path) -> AbstractContextManager[Any]:
         from rosbags import rosbag1, rosbag2
 
-        return rosbag1.Reader(file) if _is_ros1(file) else rosbag2.Reader(file)
+        if not _is_ros1(file):
+            return rosbag2.Reader(file)
+        if file not in self._ros1_readers:  # it holds the index of every message, so all topics share one
+            reader = self._ros1_readers[file] = rosbag1.Reader(file)
+            reader.open()
+            weakref.finalize(self, reader.close)
+        return nullcontext(self._ros1_readers[file])
 
     def topics(self, msgtype: str) -> list[str]:
         return sorted(topic for topic, kind in self.types.items() if kind == msgtype and self.counts[topic])

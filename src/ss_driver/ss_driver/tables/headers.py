@@ -1,6 +1,7 @@
 """What a column's name says: 'thigh_l_acc_x', 'Gyroscope X (deg/s)', 'Upper/Magnetic Field/Z', 'ax[g]'."""
 
 import re
+from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ def stacked_names(table: Table) -> tuple[str, ...] | None:
     above = [row + ("",) * (table.width + 3) for row in table.layout.above]
     signals = [name for name in above[-1][: table.width] if column_of(name)] if above else []
     if len(above) > 1 and len(set(signals)) < len(signals) and any(above[-2][1:]):
-        groups = accumulate(above[-2][: table.width], lambda before, cell: cell or before)
+        groups: Iterable[str] = accumulate(above[-2][: table.width], lambda before, cell: cell or before)
         cells = zip(groups, above[-2], above[-1], strict=False)
         return tuple(f"{group}/{name}" if column_of(name) else name or over for group, over, name in cells)
     devices = next((row for row in above if row[0].lower().startswith("format=")), None)

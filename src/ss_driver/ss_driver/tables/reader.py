@@ -1,6 +1,7 @@
 """One table as a stream of sensor signals."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from ss_core.cells import to_number
@@ -43,19 +44,31 @@ def stem_of(path: Path) -> str:
 
 
 def read_table(path: Path, settings: SourceSettings) -> list[Stream]:
-    """One stream, or one for each sensor where a column says whose each row is."""
+    """One stream, or one for each sensor where they have rows or clocks of their own."""
     table = Table(path)
     if not table.names and not settings.columns.sensors:
         raise NoSignalsError("it has no header", _MAPPING, file=path)
     owner = table.find(*_OWNERS) if settings.columns.id is None else _index(table, settings.columns.id)
     cells = [] if owner is None else table.cells(owner)
     if owner is None or (settings.columns.id is None and len(set(cells)) > len(cells) / 2):
-        return [_stream(table, settings)]
+        return _by_own_clocks(_stream(table, settings))
     rows = table.census(owner, _MOST_NAMES)
     # A torn line can hold anything, so a name must recur.
     names = sorted(name for name, count in rows.items() if name and count > min(2, rows.total() // 100))
     check_count(len(names), path)
     return [_stream(Table(path), settings, (owner, name)) for name in names] or [_stream(table, settings)]
+
+
+def _by_own_clocks(stream: Stream) -> list[Stream]:
+    """A stream for each sensor, if each has a time column under its own name."""
+    sensors = dict.fromkeys(signal.sensor for signal in stream.signals)
+    clocks = {sensor: [c for c in stream.times if key_of(c.name).startswith(key_of(sensor))] for sensor in sensors}
+    if len(sensors) == 1 or not all(clocks.values()):
+        return [stream]
+    return [
+        replace(stream, signals=[signal for signal in stream.signals if signal.sensor == sensor], times=times)
+        for sensor, times in clocks.items()
+    ]
 
 
 def _stream(table: Table, settings: SourceSettings, only: tuple[int, str] | None = None) -> Stream:
