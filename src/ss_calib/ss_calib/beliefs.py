@@ -14,6 +14,10 @@ from ss_core.records.base import Array
 
 Beliefs = Any  # complex array
 
+# What is seen this far from the belief hints at a jump, such as a blow to the sensor. A share of the excess loosens
+# the belief, so that it follows within a few steps, yet not after one.
+SURPRISE_SIGMAS, SURPRISE_SHARE = 3.0, 0.02
+
 
 def flat(vectors: Array) -> Beliefs:
     """The horizontal part, as a complex number."""
@@ -52,7 +56,11 @@ def _filtered(seen: Beliefs, drift: Array, start: Beliefs) -> Beliefs:
         for link in range(seen.shape[1]):
             if drift[step, link] < np.inf:
                 before = result[step - 1, link] if step else start[link]
-                keep = 1 / (1 + abs(before[-1]) * drift[step, link])
+                sure, weight, blur = abs(before[-1]), abs(seen[step, link, -1]), drift[step, link]
+                if sure > 0 and weight > 0:
+                    surprise = abs(before[0] / sure - seen[step, link, 0] / weight) ** 2
+                    blur += SURPRISE_SHARE * max(surprise - SURPRISE_SIGMAS**2 * (1 / sure + 1 / weight), 0.0)
+                keep = 1 / (1 + sure * blur)
                 for number in range(len(before)):
                     result[step, link, number] = before[number] * keep + seen[step, link, number]
     return result

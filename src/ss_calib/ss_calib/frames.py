@@ -1,22 +1,23 @@
 """The samples thinned to about 50 Hz and grouped into half-second steps: all that the estimators look at."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ss_core import kernels as k
 from ss_core.records.base import Array
-from ss_core.records.blocks import OrientationBlock
+from ss_core.records.blocks import BRIDGED, GYR_CLIPPED, OrientationBlock
 
 FRAME_HZ = 50.0
 STEP_S = 0.5
 SMOOTH_HZ = 4.0  # above the step rate of running, below the wobble of soft tissue
 
 # Where each quantity starts in a frame.
-_MATRIX, _ACC, _GYR, _LINE, _NORTH, _WIDTH = 0, 9, 12, 15, 27, 29
+_MATRIX, _ACC, _GYR, _LINE, _NORTH, _MAG, _GUESSED, _WIDTH = 0, 9, 12, 15, 27, 29, 32, 33
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,9 @@ class Steps:
     def __getitem__(self, which: Any) -> "Steps":
         return Steps(self.values[which], self.step_s)
 
-    def __add__(self, later: "Steps") -> "Steps":
-        return Steps(np.concatenate([self.values, later.values]), self.step_s)
+    @staticmethod
+    def joined(parts: Sequence["Steps"]) -> "Steps":
+        return Steps(np.concatenate([part.values for part in parts]), parts[0].step_s)
 
     @property
     def r_world_sensor(self) -> Array:
@@ -51,6 +53,11 @@ class Steps:
     @property
     def gyr(self) -> Array:
         return self.values[..., _GYR:_LINE]
+
+    @property
+    def mag(self) -> Array:
+        """Zero where absent."""
+        return self.values[..., _MAG:_GUESSED]
 
     @property
     def point_acc(self) -> Array:
@@ -73,13 +80,36 @@ class Steps:
         return np.sqrt(np.einsum("knsi,knsi->ks", self.gyr, self.gyr) / self.values.shape[1])
 
     @cached_property
+    def guessed_rad(self) -> Array:
+        """(K, S): the turning during samples that were clipped or bridged."""
+        return self.values[..., _GUESSED].mean(axis=1) * self.step_s
+
+    @cached_property
     def creep_rad_s(self) -> Array:
         """(K, S): the speed of the mean turning. At rest it is the bias that is left."""
         return np.linalg.norm(self.gyr.mean(axis=1), axis=-1)
 
+
+class Oriented(NamedTuple):
+    """A block, and its orientations without the magnetometer's turn."""
+
+    block: OrientationBlock
+    q_world_sensor: Array
+    # A filter holds each gyroscope sample for a whole period, so it runs half a period ahead: 2.5° of a swinging
+    # shank at 100 Hz. This is the orientation at the instant of the sample.
+    q_timely: Array
+
     @staticmethod
-    def applied(matrices: Array, vectors: Array) -> Array:
-        return np.einsum("...ij,...j->...i", matrices, vectors)
+    def of(block: OrientationBlock) -> "Oriented":
+        lead_s = 0.5 / block.imu.rate_hz
+        return Oriented(block, *_own_orientations(block.q_world_sensor, block.mag_heading, block.imu.gyr, lead_s))
+
+    def split(self, row: int) -> tuple["Oriented", "Oriented"]:
+        block, plain, timely = self
+        return (
+            Oriented(block.part(0, row), plain[:row], timely[:row]),
+            Oriented(block.part(row, len(block)), plain[row:], timely[row:]),
+        )
 
 
 class Framer:
@@ -99,31 +129,25 @@ class Framer:
         scale = 1 + math.sqrt(2) * warped + warped**2
         self._filter = (warped**2 / scale, 2 * (warped**2 - 1) / scale, 1 - 2 * math.sqrt(2) * warped / scale)
 
-    def push(self, block: OrientationBlock, q_world_sensor: Array) -> Steps | None:
-        """The steps that this block completes."""
+    def push(self, rows: Oriented) -> Steps | None:
+        """The steps that these rows complete."""
+        block = rows.block
         done, phase = divmod(self.phase + len(block), self.step_samples)
         frames = self._open
         if done:
             frames = np.zeros(((done + 1) * self._frames, *frames.shape[1:]))
             frames[: self._frames] = self._open
         imu = block.imu
-        north = block.mag_heading, block.mag_trusted
-        _add_samples(q_world_sensor, imu.acc, imu.gyr, block.gyr_bias, *north, self.phase, self._samples, frames)
+        compass = imu.mag, block.mag_heading, block.mag_trusted
+        _add_samples(
+            rows.q_timely, imu.acc, imu.gyr, block.gyr_bias, imu.flags, *compass, self.phase, self._samples, frames
+        )
         self.phase = phase
         if not done:
             return None
         frames, self._open = frames[: -self._frames], frames[-self._frames :].copy()
         _finish_frames(frames, self._samples, self._frame_hz, self._filter, self._history)
         return Steps(frames.reshape(done, self._frames, *frames.shape[1:]), self.step_s)
-
-
-def own_orientations(block: OrientationBlock) -> tuple[Array, Array]:
-    """q_world_sensor without the magnetometer's turn; and the same at the instant of the sample.
-
-    A filter holds each gyroscope sample for a whole period, so it runs half a period ahead: 2.5° of a swinging
-    shank at 100 Hz.
-    """
-    return _own_orientations(block.q_world_sensor, block.mag_heading, block.imu.gyr, 0.5 / block.imu.rate_hz)
 
 
 @k.compiled
@@ -142,7 +166,17 @@ def _own_orientations(q_world_sensor: Array, mag_heading: Array, gyr: Array, lea
 
 @k.compiled
 def _add_samples(
-    q: Array, acc: Array, gyr: Array, bias: Array, north: Array, trusted: Any, phase: int, samples: int, frames: Array
+    q: Array,
+    acc: Array,
+    gyr: Array,
+    bias: Array,
+    flags: Any,
+    mag: Array,
+    north: Array,
+    trusted: Any,
+    phase: int,
+    samples: int,
+    frames: Array,
 ) -> None:
     for row in range(q.shape[0]):
         index, within = divmod(phase + row, samples)
@@ -156,6 +190,11 @@ def _add_samples(
                 frame[_ACC + i] += acc[row, sensor, i]
                 frame[_GYR + i] += gyr[row, sensor, i] - bias[row, sensor, i]
                 frame[_LINE + 4 * i] += k.dot(rows[i], k.vec(acc[row, sensor]))
+            if flags[row, sensor] & (BRIDGED | GYR_CLIPPED):
+                frame[_GUESSED] += math.sqrt(k.dot(k.vec(gyr[row, sensor]), k.vec(gyr[row, sensor])))
+            if within == 0 and len(mag) and math.isfinite(mag[row, sensor, 0]):
+                for i in range(3):
+                    frame[_MAG + i] = samples * mag[row, sensor, i]
             if within == 0 and trusted[row, sensor]:
                 frame[_NORTH] = samples * math.cos(north[row, sensor])
                 frame[_NORTH + 1] = samples * math.sin(north[row, sensor])

@@ -10,6 +10,7 @@ import numpy as np
 from ss_calib.beliefs import Beliefs, direction, flat
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
+from ss_calib.vectors import applied
 from ss_core.records.base import Array
 
 FORCE_NOISE = 0.3  # m/s² that a tilt error of 2° leaks from gravity
@@ -21,6 +22,7 @@ USUAL_TILT_RAD = 0.1  # draws the tilt towards none where nothing else speaks
 # Random walks of one sensor, in rad/√s: always, and for each rad/s of turning (errors of gain and alignment).
 HEADING_DRIFT = (0.002, 0.008)
 TILT_DRIFT = (0.005, 0.004)
+GUESS_ERROR = 0.15  # of the turning while the gyroscope clips or a gap is bridged
 BIAS_CAP_RAD_S = 0.02  # a resting sensor that seems to turn this fast has a bias that its filter missed
 BIAS_DRIFT = 0.5  # rad/√s for each rad/s of that
 
@@ -28,7 +30,7 @@ BIAS_DRIFT = 0.5  # rad/√s for each rad/s of that
 def joint_forces(steps: Steps, chain: Chain, levers_m: Array) -> tuple[Array, Array]:
     """The specific force at each joint centre as the upper and the lower sensor see it, each in its own world."""
     points = np.concatenate([np.ones((len(levers_m), 2, 1)), levers_m], axis=2)
-    return steps.applied(steps.point_acc[:, :, chain.parent], points[:, 0]), steps.applied(steps.point_acc, points[:, 1])
+    return applied(steps.point_acc[:, :, chain.parent], points[:, 0]), applied(steps.point_acc, points[:, 1])
 
 
 def heading_from_forces(upper: Array, lower: Array) -> Beliefs:
@@ -41,7 +43,7 @@ def heading_from_forces(upper: Array, lower: Array) -> Beliefs:
 
 def heading_from_axes(steps: Steps, chain: Chain, axes: Array) -> Beliefs:
     """Joints twist little: the turn that makes the sensors' `axes` (K, S, 3) point the same way."""
-    level = flat(steps.applied(steps.r_world_sensor, axes[:, None]))
+    level = flat(applied(steps.r_world_sensor, axes[:, None]))
     return (level[:, :, chain.parent] * level.conj()).mean(axis=1) / chain.twist_rad**2
 
 
@@ -58,5 +60,5 @@ def drift_variance(steps: Steps, chain: Chain, drift: tuple[float, float]) -> Ar
     """(K, S) rad² by which each step blurs a link; infinite across a gap."""
     turning = steps.turning_rad_s
     own = drift[0] ** 2 + (drift[1] * turning) ** 2 + (BIAS_DRIFT * np.minimum(steps.creep_rad_s, BIAS_CAP_RAD_S)) ** 2
-    own = np.where(steps.whole, own, np.inf)
-    return (own + own[:, chain.parent]) * steps.step_s
+    own = np.where(steps.whole, own * steps.step_s + (GUESS_ERROR * steps.guessed_rad) ** 2, np.inf)
+    return own + own[:, chain.parent]

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ss_calib.chain import Chain
+from ss_calib.frames import Oriented
 from ss_core import kernels as k
 from ss_core.body import ANGLES, JOINTS, SEGMENTS
 from ss_core.records.base import Array
-from ss_core.records.blocks import BodyBlock, OrientationBlock
+from ss_core.records.blocks import BodyBlock
 
 _JOINTS = np.array([(SEGMENTS.index(joint.proximal), SEGMENTS.index(joint.distal)) for joint in JOINTS])
 _ANGLES = np.array([angle[1:] for angle in ANGLES])
@@ -27,8 +28,9 @@ class Kinematics:
         self._chain, self._step_samples = chain, step_samples
         self._lost = np.zeros(len(chain.segments), np.bool_)
 
-    def body(self, block: OrientationBlock, q_world_sensor: Array, q_timely: Array, ramps: Array, phase: int) -> BodyBlock:
+    def body(self, oriented: Oriented, ramps: Array, phase: int) -> BodyBlock:
         """The block starts `phase` samples into the first ramp."""
+        block, q_world_sensor, q_timely = oriented
         chain, rows, imu = self._chain, len(block), block.imu
         pose = (
             np.full((rows, len(SEGMENTS), 4), np.nan),

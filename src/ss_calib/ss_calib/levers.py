@@ -8,7 +8,7 @@ from ss_calib.frames import Steps
 from ss_core.records.base import Array
 
 LEVER_SPREAD_M = 0.1  # how far sensors are worn from their usual place
-MISFIT = 1.0  # m/s² that rigid segments leave unexplained in one step
+MISFIT = 0.7  # m/s²·√s that rigid segments leave unexplained
 SURE = 10.0  # inverse variance (1/rad²) at which a heading counts half
 
 
@@ -23,7 +23,7 @@ class LeverProblem:
         rows = steps.point_acc
         both = np.concatenate([rows[:, :, chain.parent], -rows], axis=4).transpose(0, 2, 3, 1, 4)
         usable = steps.whole & steps.whole[:, chain.parent] & chain.jointed
-        weight = usable[..., None, None] / (rows.shape[1] * MISFIT**2)
+        weight = usable[..., None, None] * steps.step_s / (rows.shape[1] * MISFIT**2)
         level, vertical = both[:, :, 0] + 1j * both[:, :, 1], both[:, :, 2]
         self._level = weight * (level.conj().swapaxes(2, 3) @ level)
         self._vertical = (weight * (vertical.swapaxes(2, 3) @ vertical)).sum(axis=0)
@@ -43,3 +43,9 @@ def solve_levers(form: Array, usual_m: Array) -> Array:
     normal = rows[:, :, free] + np.eye(6) / LEVER_SPREAD_M**2
     target = usual_m.reshape(-1, 6) / LEVER_SPREAD_M**2 - rows[:, :, 0] - rows[:, :, 4]
     return np.linalg.solve(normal, target[..., None]).reshape(-1, 2, 3)
+
+
+def misfit(form: Array, levers_m: Array, seconds: Array) -> Array:
+    """(S,) m/s²: the root mean square of what the levers leave unexplained."""
+    points = np.concatenate([np.ones((len(form), 2, 1)), levers_m], axis=2).reshape(-1, 8)
+    return MISFIT * np.sqrt(np.abs(np.einsum("si,sij,sj->s", points, form, points)) / (seconds + 1e-9))

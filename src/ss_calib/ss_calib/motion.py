@@ -10,9 +10,12 @@ from ss_calib.beliefs import Beliefs, Track, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
 from ss_calib.levers import LeverProblem, solve_levers, trust
+from ss_calib.vectors import cross, dot, unit
 from ss_core.records.base import Array
 
 MOVING_RAD_S = 0.6  # a shifting stance stays below; the slowest step does not
+SWING_LAG_S = 0.1  # rates are taken over one period of the wobble, which turns a runner's thigh axis by 40°
+MIN_SWAY_RAD = 0.1  # a segment that swings less has no pitch worth comparing
 ROUNDS = 2  # of headings and levers in turn; more change neither by a degree or a centimetre
 
 
@@ -24,25 +27,34 @@ class Motion:
     up: Array  # (S, 3) the vertical
     spin: Array  # (S, 3, 3) ω·ωᵀ of the tilting rate
     skew: Array  # (S, 3) ω·|ω|²: it points along the faster of the two ways
-    linked_s: Array  # (S,) seconds with a known heading to the parent
+    jolt: Array  # (S, 3) the tilt at impacts against the mean, as a rotation vector in standard deviations
+    paired_s: Array  # (S,) seconds together with the parent
+    linked_s: Array  # (S,) those weighted by the trust in the heading between the two
     r_parent_sensor: Array  # (S, 3, 3)
     lever_form: Array  # (S, 8, 8)
 
     @staticmethod
     def none(sensors: int) -> "Motion":
-        return Motion(*(np.zeros((sensors, *shape)) for shape in ((), (3,), (3, 3), (3,), (), (3, 3), (8, 8))))
+        return Motion(
+            *(np.zeros((sensors, *shape)) for shape in ((), (3,), (3, 3), (3,), (3,), (), (), (3, 3), (8, 8)))
+        )
 
     def __add__(self, other: "Motion") -> "Motion":
         return Motion(*(getattr(self, field.name) + getattr(other, field.name) for field in fields(self)))
 
+    def scaled(self, share: float) -> "Motion":
+        return Motion(*(getattr(self, field.name) * share for field in fields(self)))
+
+    def replaced(self, sensors: Any, other: "Motion", chain: Chain) -> "Motion":
+        """With the other's entries for these sensors and their links."""
+        links = sensors | sensors[chain.parent]
+        parts = [getattr(self, field.name).copy() for field in fields(self)]
+        for part, field, which in zip(parts, fields(self), [sensors] * 5 + [links] * 4, strict=True):
+            part[which] = getattr(other, field.name)[which]
+        return Motion(*parts)
+
     def levers_m(self, chain: Chain) -> Array:
-        up = unit(self.up)
-        return solve_levers(self.lever_form, np.stack([up[chain.parent], up], axis=1) * chain.heights_m[..., None])
-
-
-def unit(vectors: Array) -> Array:
-    """Zero stays zero."""
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-12)
+        return solve_levers(self.lever_form, chain.usual_levers_m(unit(self.up)))
 
 
 def moving_steps(steps: Steps, chain: Chain) -> Any:
@@ -58,29 +70,43 @@ def relative_rotations(steps: Steps, chain: Chain, beliefs: Beliefs) -> Array:
     return own[:, chain.parent].reshape(rows.shape).swapaxes(2, 3) @ rows / own.shape[2]
 
 
-def study(steps: Steps, chain: Chain, earlier: Motion) -> tuple[Motion, Array, Array]:
-    """The motion in `steps`; and for every step and link the relative rotation and the trust in it."""
+def study(steps: Steps, chain: Chain) -> tuple[Motion, Array]:
+    """The motion in `steps`; and for every step and link the relative rotation, times the trust in it."""
     moving = moving_steps(steps, chain)
-    active = steps[moving]
-    frame_s = steps.step_s / steps.values.shape[1]
     sensors = len(chain.segments)
-    up = active.up.reshape(-1, sensors, 3).swapaxes(0, 1)
-    gyr = active.gyr.reshape(-1, sensors, 3).swapaxes(0, 1)
-    tilting = gyr - up * np.einsum("sni,sni->sn", gyr, up)[..., None]  # turning about the vertical is no flexion
-    own = (
-        np.einsum("sni,sni->s", up, up) * frame_s,
-        up.sum(axis=1) * frame_s,
-        tilting.swapaxes(1, 2) @ tilting * frame_s,
-        np.einsum("sni,sn->si", tilting, np.einsum("sni,sni->sn", tilting, tilting)) * frame_s,
-    )
+    if not moving.any():
+        return Motion.none(sensors), np.zeros((len(steps), sensors, 3, 3))
+    active = steps[moving]
+    own = _own_sums(active)
     problem, drift = LeverProblem(active, chain), joints.drift_variance(steps, chain, joints.HEADING_DRIFT)
-    unlinked = np.zeros(sensors), np.zeros((sensors, 3, 3))
-    beliefs = np.zeros((len(steps), sensors), complex)
+    usual_m, beliefs = chain.usual_levers_m(unit(own[1])), np.zeros((len(steps), sensors), complex)
     for _ in range(ROUNDS):
-        levers_m = (earlier + Motion(*own, *unlinked, problem.form(beliefs[moving]))).levers_m(chain)
+        levers_m = solve_levers(problem.form(beliefs[moving]), usual_m)
         seen = joints.heading_from_forces(*joints.joint_forces(steps, chain, levers_m))
         beliefs = Track(sensors).follow(seen * chain.jointed * moving[:, None], drift, len(steps))
-    rotations, weights = relative_rotations(steps, chain, beliefs), trust(beliefs)
-    linked_s = weights[moving] * steps.step_s
-    linked = linked_s.sum(axis=0), np.einsum("ks,ksij->sij", linked_s, rotations[moving])
-    return Motion(*own, *linked, problem.form(beliefs[moving])), rotations, weights
+    weights = trust(beliefs)
+    rotations = relative_rotations(steps, chain, beliefs) * weights[..., None, None]
+    linked = active.whole & active.whole[:, chain.parent], weights[moving], rotations[moving]
+    sums = (part.sum(axis=0) * steps.step_s for part in linked)
+    return Motion(*own, *sums, problem.form(beliefs[moving])), rotations
+
+
+def _own_sums(steps: Steps) -> tuple[Array, ...]:
+    up, acc, whole = steps.up * steps.whole[:, None, :, None], steps.acc, steps.whole[:, None]
+    frames, seconds = up.shape[1], steps.whole.sum(axis=0) * steps.step_s
+    mean_up = up.sum(axis=(0, 1)) * steps.step_s / frames / (seconds[:, None] + 1e-9)
+    lag = max(1, round(SWING_LAG_S / steps.step_s * frames))
+    # The vertical wanders through the sensor's frame only when it tilts: turning on the spot is no flexion.
+    rates = cross(up[:, lag:], up[:, :-lag]).reshape(-1, *mean_up.shape).swapaxes(0, 1) * (frames / lag / steps.step_s)
+    rate_s = steps.step_s / (frames - lag)
+    shake = np.diff(acc, 2, axis=1)
+    shake = dot(shake, shake) * whole
+    jolted_up = np.einsum("kns,knsi->si", shake, up[:, 1:-1]) / (shake.sum(axis=(0, 1))[:, None] + 1e-9)
+    sway = np.sqrt(np.abs(1 - dot(mean_up, mean_up)) + MIN_SWAY_RAD**2)
+    return (
+        seconds,
+        mean_up * seconds[:, None],
+        rates.swapaxes(1, 2) @ rates * rate_s,
+        np.einsum("sni,sn->si", rates, dot(rates, rates)) * rate_s,
+        cross(jolted_up, mean_up) * (seconds / sway)[:, None],
+    )

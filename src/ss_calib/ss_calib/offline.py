@@ -1,71 +1,109 @@
-"""Calibration with hindsight, for `shorts analyze`: angles exist from the first sample."""
+"""Calibration with hindsight, for `shorts analyze`: angles exist from the first sample, and a slip costs nothing."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from ss_calib.assignment import assign
+from ss_calib.calibrator import Calibrator, known_segments
 from ss_calib.chain import Chain
-from ss_calib.frames import Framer, Steps, own_orientations
+from ss_calib.frames import Framer, Oriented, Steps
 from ss_calib.kinematics import Kinematics, ramps_between
-from ss_calib.learner import Learner
-from ss_calib.report import describe, verdict
+from ss_calib.mounting import Mountings
 from ss_calib.settings import CalibrationSettings
+from ss_calib.store import read_calibration
 from ss_calib.tracker import Tracker
 from ss_core.config import Athlete
 from ss_core.records.blocks import BodyBlock, OrientationBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
 
-BATCH_STEPS = 60
-AHEAD_STEPS = 30  # 15 s, after which later movement has no more to say about a heading
+BATCH_STEPS = 80
+AHEAD_STEPS = 24  # 12 s, after which later movement has no more to say about a heading
 
 
 def calibrate_offline(
     athlete: Athlete, blocks: Callable[[], Iterator[OrientationBlock]]
 ) -> Iterator[BodyBlock | Calibration | Notice]:
-    """Each call of `blocks` replays the recording."""
+    """Each call of `blocks` replays the recording: to tell the sensors apart, to calibrate, and to give the angles."""
     settings = athlete.settings("calibration", CalibrationSettings)
+    given = read_calibration(settings.file) if settings.file else None
     if (head := next(blocks(), None)) is None:
         return
     imu = head.imu
-    chain, framer = Chain(imu.segments), Framer(imu.rate_hz, len(imu.sensors))
-    learner = Learner(chain, settings)
-    for block in blocks() if chain.placed.any() else ():
-        if steps := framer.push(block, own_orientations(block)[1]):
-            learner.push(steps, eager=False)
-    learner.finish()
-    calibration = describe(imu.first / imu.rate_hz, imu.sensors, learner)
-    yield calibration
-    yield from verdict(calibration)
+    segments = known_segments(imu, given, settings)
+    assignment = assign(replace(block.imu, segments=segments) for block in blocks())
+    yield from assignment.notices
+    calibrator = Calibrator(settings, imu.sensors, assignment.segments, given)
+    calibrator.confidence, method = tuple(assignment.confidence), calibrator.method
     framer = Framer(imu.rate_hz, len(imu.sensors))
-    tracker, kinematics = Tracker(chain), Kinematics(chain, framer.step_samples)
-    mounting = learner.mountings.q_segment_sensor()
-    waiting: deque = deque()
-    ahead: Steps | None = None
-    last = np.full((1, len(imu.sensors), 4), np.nan)
+    if calibrator.chain.placed.any():
+        for block in blocks():
+            if steps := framer.push(Oriented.of(block)):
+                method.push(steps, eager=False)
+        method.finish()
 
-    def release(count: int, rows: float) -> Iterator[BodyBlock]:
-        nonlocal ahead, last
-        links = tracker.follow(ahead, learner.mountings, count) if ahead else last
-        links = np.concatenate([last, links, links[-1:]])[: count + 2]
-        last, ahead = links[count : count + 1], ahead[count:] if ahead else None
-        knots = np.stack([links, np.broadcast_to(mounting, links.shape)], axis=2)
-        ramps, done = ramps_between(knots[:-1], knots[1:]), 0
-        while waiting and done < rows:
-            block, q = waiting.popleft()
-            if done + len(block) > rows:
-                cut = int(rows - done)
-                waiting.appendleft((block.part(cut, len(block)), q[cut:]))
-                block, q = block.part(0, cut), q[:cut]
-            yield kinematics.body(block, q[:, 0].copy(), q[:, 1].copy(), ramps, done)
-            done += len(block)
+    periods = {0: method.mountings}  # by their first step
+    for slip in method.slips:
+        first = max(slip.step, max(periods))
+        if not slip.given:
+            periods[max(periods)] = slip.before
+            periods[first] = method.mountings
+        yield from calibrator.slip_notices(slip, imu.first / imu.rate_hz + first * framer.step_s)
+    for first, mountings in periods.items():
+        yield calibrator.record(imu.first / imu.rate_hz + first * framer.step_s, mountings)
+    yield from calibrator.verdict()
 
+    smoother = _Smoother(calibrator.chain, periods, Framer(imu.rate_hz, len(imu.sensors)))
     for block in blocks():
-        q = np.stack(own_orientations(block), axis=1)
-        waiting.append((block, q))
-        if steps := framer.push(block, q[:, 1].copy()):
-            ahead = ahead + steps if ahead else steps
-        while ahead and len(ahead) >= BATCH_STEPS + AHEAD_STEPS:
-            yield from release(BATCH_STEPS, BATCH_STEPS * framer.step_samples)
-    yield from release(len(ahead) if ahead else 0, np.inf)
+        yield from smoother.push(block)
+    yield from smoother.finish()
+
+
+class _Smoother:
+    """Holds blocks back until the steps after them have had their say."""
+
+    def __init__(self, chain: Chain, periods: dict[int, Mountings], framer: Framer) -> None:
+        self._chain, self._periods, self._framer = chain, periods, framer
+        self._kinematics = Kinematics(chain, framer.step_samples)
+        self._waiting: deque[Oriented] = deque()
+        self._ahead: list[Steps] = []
+        self._first = 0  # the first step of those ahead
+        self._enter()
+
+    def push(self, block: OrientationBlock) -> Iterator[BodyBlock]:
+        self._waiting.append(Oriented.of(block))
+        if steps := self._framer.push(self._waiting[-1]):
+            self._ahead.append(steps)
+        while sum(map(len, self._ahead)) >= BATCH_STEPS + AHEAD_STEPS:
+            yield from self._release()
+
+    def finish(self) -> Iterator[BodyBlock]:
+        while sum(map(len, self._ahead)):
+            yield from self._release()
+        for rows in self._waiting:  # less than a step is left
+            yield self._kinematics.body(rows, ramps_between(self._knot, self._knot), 1)
+
+    def _enter(self) -> None:
+        self._mountings, self._tracker = self._periods[self._first], Tracker(self._chain)
+        self._knot = np.full((1, len(self._chain.segments), 2, 4), np.nan)
+
+    def _release(self) -> Iterator[BodyBlock]:
+        ahead = Steps.joined(self._ahead)
+        left = min((first - self._first for first in self._periods if first > self._first), default=len(ahead))
+        count = min(BATCH_STEPS, left, len(ahead))
+        links = self._tracker.follow(ahead[: min(left, count + AHEAD_STEPS)], self._mountings, count)[:count]
+        ends = np.stack([links, np.broadcast_to(self._mountings.q_segment_sensor(), links.shape)], axis=2)
+        ramps = ramps_between(np.concatenate([self._knot, ends[:-1]]), ends)
+        self._knot, self._ahead, self._first = ends[-1:], [ahead[count:]], self._first + count
+        if self._first in self._periods:
+            self._enter()
+        done, total = 0, count * self._framer.step_samples
+        while done < total:
+            rows, rest = self._waiting.popleft().split(total - done)
+            if len(rest.block):
+                self._waiting.appendleft(rest)
+            yield self._kinematics.body(rows, ramps, done)
+            done += len(rows.block)

@@ -5,20 +5,22 @@ from typing import Any
 
 import yaml
 
+from ss_calib.store import FORMAT_VERSION, as_content
 from ss_core.files import atomic
 from ss_core.records.calibration import Calibration
 from ss_core.results import Session
+
+HEADER = "# Give this file to --calibration while the sensors stay as they are strapped. Quaternions are w, x, y, z.\n"
 
 
 def write_results(session: Session) -> dict[str, Any]:
     last = deque(session.records(Calibration), maxlen=1)
     if not last:
         return {}
-    sensors = {
-        sensor.name: {"segment": sensor.segment or None, "q_segment_sensor": sensor.q_segment_sensor.tolist() or None}
-        for sensor in last[0].sensors
-    }
-    content = {"method": last[0].method, "state": last[0].state, "sensors": sensors}
+    content = as_content(last[0])
+    text = yaml.safe_dump(
+        {"format_version": FORMAT_VERSION} | content, allow_unicode=True, sort_keys=False, default_flow_style=None
+    )
     with atomic(session.folder / "calibration.yaml") as partial:
-        partial.write_text(yaml.safe_dump({"format_version": 1} | content, allow_unicode=True), encoding="utf-8")
+        partial.write_text(HEADER + text, encoding="utf-8")
     return {"calibration": content}

@@ -1,13 +1,24 @@
-"""The `calibration` section of the config."""
+"""The config file's `calibration` section."""
 
 from typing import Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from ss_core.settings import Settings, SettingsPath
 
 
 class CalibrationSettings(Settings):
-    method: Literal["auto"] = "auto"
+    method: Literal["auto", "liu", "functional"] = "auto"
     file: SettingsPath | None = None  # a calibration.yaml to start from
-    still_rad_s: float = Field(0.3, gt=0, le=1)  # quiet standing sways below 0.15; the slowest step exceeds 0.8
+    still_rad_s: float = Field(0.3, gt=0, le=0.6)  # quiet standing sways below 0.15; the slowest step exceeds 0.8
+    detect_slips: bool = True
+    # Liu's bands for the mean amplitude deviation at the pelvis, in m/s², as published.
+    liu_stand_mad: float = Field(1.5, gt=0)
+    liu_walk_mad: tuple[float, float] = (1.75, 3.5)
+
+    @field_validator("liu_walk_mad")
+    @classmethod
+    def _rising(cls, band: tuple[float, float]) -> tuple[float, float]:
+        if not 0 < band[0] < band[1]:
+            raise ValueError("It should be two positive numbers, the lower one first")
+        return band

@@ -1,21 +1,28 @@
 """The live calibration: orientations in, the body's pose out, with no delay."""
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
 
-from ss_calib.chain import Chain
-from ss_calib.frames import Framer, Steps, own_orientations
+from ss_calib.assignment import Assigner, Assignment
+from ss_calib.backlog import Backlog
+from ss_calib.calibrator import Calibrator, known_segments
+from ss_calib.frames import Framer, Oriented, Steps
 from ss_calib.kinematics import Kinematics, ramps_between
-from ss_calib.learner import Learner
-from ss_calib.report import describe, state_of, verdict
 from ss_calib.settings import CalibrationSettings
+from ss_calib.store import read_calibration
 from ss_calib.tracker import Tracker
+from ss_calib.vectors import apart_rad
 from ss_core.config import Athlete
-from ss_core.records.base import Record
-from ss_core.records.blocks import BodyBlock, OrientationBlock
+from ss_core.records.base import Array, Record
+from ss_core.records.blocks import BodyBlock, ImuBlock, OrientationBlock
 from ss_core.records.calibration import Calibration
 from ss_core.stage import Stage
+
+REPORT_S = 5.0  # between records while the mountings are only refined
+RETRACK_RAD = np.radians(15)  # a hinge that moves this far has misled the headings, which are then found anew
+RETRACK_STEPS = 8
 
 
 class CalibrationStage(Stage):
@@ -27,53 +34,128 @@ class CalibrationStage(Stage):
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)
         self._settings = athlete.settings("calibration", CalibrationSettings)
-        self.recalibrate()
+        self._given = read_calibration(self._settings.file) if self._settings.file else None
+        self._run: _Run | None = None
 
     def recalibrate(self) -> None:
-        """Forget all that was learnt and start over."""
-        self._started = False
+        """Forget all that was learnt or given, and start over."""
+        self._given = self._run = None
+
+    def resume(self, record: Record) -> None:
+        assert isinstance(record, Calibration)
+        self._given = record
 
     def push(self, record: Record) -> list[Record]:
         assert isinstance(record, OrientationBlock)
-        return list(self._push(record))
+        self._run = self._run or _Run(self._settings, record.imu, self._given)
+        return list(self._run.push(record))
 
     def finish(self) -> list[Record]:
-        if not self._started:
-            return []
-        self._learner.finish()
-        last = describe(self._time_s, self._names, self._learner)
-        return [last, *verdict(last)]
+        return list(self._run.finish()) if self._run else []
 
-    def _push(self, block: OrientationBlock) -> Iterator[Record]:
-        imu = block.imu
-        if not self._started:
-            self._started, self._names, chain = True, imu.sensors, Chain(imu.segments)
-            self._framer = Framer(imu.rate_hz, len(imu.sensors))
-            self._learner, self._tracker = Learner(chain, self._settings), Tracker(chain)
-            self._kinematics = Kinematics(chain, self._framer.step_samples)
-            self._ramps = np.full((1, 2, len(imu.sensors), 2, 4), np.nan)
-            yield describe(imu.first / imu.rate_hz, imu.sensors, self._learner)
-        start = 0
-        while start < len(block):
-            stop = min(len(block), start + self._framer.step_samples - self._framer.phase)
-            part = block if stop - start == len(block) else block.part(start, stop)
-            q = own_orientations(part)
-            yield self._kinematics.body(part, *q, self._ramps, self._framer.phase)
-            self._time_s = part.stamp_s
-            if step := self._framer.push(part, q[1]):
-                yield from self._step(step)
-            start = stop
+    @classmethod
+    def warm_up(cls, athlete: Athlete) -> None:
+        ones, zeros, flags = np.ones((50, 2, 4)), np.zeros((50, 2)), np.zeros((50, 2), np.uint8)
+        vectors, names = ones[..., :3].copy(), ("thigh_l", "shank_l")
+        imu = ImuBlock(0, 50.0, 0, names, names, vectors, vectors, vectors, flags)
+        cls(Athlete()).push(OrientationBlock(imu, ones / 2, vectors, zeros, flags))
+
+
+class _Run:
+    """From one start to the next. Whatever a step teaches takes effect with the next sample."""
+
+    def __init__(self, settings: CalibrationSettings, imu: ImuBlock, given: Calibration | None) -> None:
+        self._settings, self._names, self._rate_hz = settings, imu.sensors, imu.rate_hz
+        self._framer = Framer(imu.rate_hz, len(imu.sensors))
+        self._step_start = self._end = imu.first
+        segments = known_segments(imu, given, settings)
+        self._assigner = Assigner(imu.sensors, segments, imu.rate_hz)
+        self._assignments: deque[Assignment] = deque()
+        self._backlog = Backlog(settings.still_rad_s)
+        self._recent: deque[Steps] = deque(maxlen=RETRACK_STEPS)
+        self._begin(segments, given)
+
+    def push(self, block: OrientationBlock) -> Iterator[Record]:
+        yield from self._report(block.imu.first) if self._reported is None else ()
+        self._assignments.extend(self._assigner.push(block.imu))
+        rows, phase, ramps = Oriented.of(block), self._framer.phase, [self._ramp]
+        self._end = block.imu.end
+        if (steps := self._framer.push(rows)) is None:
+            yield self._kinematics.body(rows, self._ramp, phase)
+            return
+        later: list[Record] = []
+        for index in range(len(steps)):
+            kinematics = self._kinematics
+            later += self._step(steps[index : index + 1])
+            if self._kinematics is not kinematics:  # the segments changed, and a block has only one set of them
+                done, rows = rows.split(self._step_start - rows.block.imu.first)
+                yield kinematics.body(done, np.concatenate(ramps), phase)
+                phase, ramps = 0, []
+            ramps.append(self._ramp)
+        if len(rows.block):
+            yield self._kinematics.body(rows, np.concatenate(ramps), phase)
+        yield from later
+
+    def finish(self) -> Iterator[Record]:
+        self._assignments.append(self._assigner.finish())
+        yield from self._assign(np.inf)
+        self._calibrator.method.finish()
+        yield from self._report(self._end - 1, last=True)
+        yield from self._calibrator.verdict()
+
+    def _begin(self, segments: tuple[str, ...], given: Calibration | None) -> None:
+        self._calibrator = Calibrator(self._settings, self._names, segments, given)
+        self._origin = self._step_start  # the sample of the method's first step
+        self._kinematics = Kinematics(self._calibrator.chain, self._framer.step_samples)
+        self._tracker, self._tracked = Tracker(self._calibrator.chain), self._calibrator.method.mountings
+        self._q_segment_sensor = self._tracked.q_segment_sensor()
+        self._ramp = np.full((1, 2, len(segments), 2, 4), np.nan)
+        self._reported: tuple[object, ...] | None = None
+        self._reported_s, self._reported_mountings = -np.inf, self._tracked
 
     def _step(self, step: Steps) -> Iterator[Record]:
-        learner = self._learner
-        state, known = state_of(learner), learner.mountings.known
-        if learner.chain.placed.any():
-            learner.push(step, eager=True)
-        if (learner.mountings.known != known).any():
-            self._tracker = Tracker(learner.chain)
-            step = learner.window or step
-        links = self._tracker.follow(step, learner.mountings)[-1]
-        end = np.stack([links, learner.mountings.q_segment_sensor()], axis=1)[None]
-        self._ramps = ramps_between(np.where(np.isnan(end), np.nan, self._ramps[:, 1]), end)
-        if state_of(learner) != state:
-            yield describe(self._time_s, self._names, learner)
+        self._step_start += self._framer.step_samples
+        self._recent.append(step)
+        chain = self._calibrator.chain
+        if not chain.placed.all():
+            self._backlog.push(step)
+        if chain.placed.any():
+            self._calibrator.method.push(step, eager=True)
+        yield from self._assign(self._step_start)
+        if self._calibrator.method.mountings.known.any() or self._tracked.known.any():
+            end = self._track(step)
+            # What is no longer known ends at once; what is newly known needs no ramp.
+            self._ramp = ramps_between(np.where(np.isnan(end), np.nan, self._ramp[:, 1]), end)
+        yield from self._report(self._step_start - 1)
+
+    def _assign(self, until: float) -> Iterator[Record]:
+        while self._assignments and self._assignments[0].sample <= until:
+            assignment = self._assignments.popleft()
+            if assignment.segments != self._calibrator.chain.segments:
+                self._begin(assignment.segments, self._calibrator.record(0.0))
+                if steps := self._backlog.steps():
+                    self._origin -= len(steps) * self._framer.step_samples
+                    self._calibrator.method.push(steps, eager=True)
+            self._calibrator.confidence = tuple(assignment.confidence)
+            yield from assignment.notices
+
+    def _track(self, steps: Steps) -> Array:
+        mountings, before = self._calibrator.method.mountings, self._tracked
+        if mountings is not before:
+            self._tracked, self._q_segment_sensor = mountings, mountings.q_segment_sensor()
+            if (mountings.known != before.known).any() or apart_rad(mountings.hinge, before.hinge).max() > RETRACK_RAD:
+                self._tracker, steps = Tracker(self._calibrator.chain), Steps.joined(self._recent)
+        return np.stack([self._tracker.follow(steps, mountings)[-1], self._q_segment_sensor], axis=1)[None]
+
+    def _report(self, sample: int, last: bool = False) -> Iterator[Record]:
+        calibrator, time_s = self._calibrator, sample / self._rate_hz
+        mountings, slips = calibrator.method.mountings, calibrator.method.slips
+        outline = calibrator.state, calibrator.confidence, mountings.known.tolist()
+        refined = mountings is not self._reported_mountings and time_s >= self._reported_s + REPORT_S
+        if last or slips or outline != self._reported or (refined and mountings.known.any()):
+            self._reported, self._reported_s, self._reported_mountings = outline, time_s, mountings
+            yield calibrator.record(time_s)
+        while slips:
+            slip = slips.pop(0)
+            onset_s = (self._origin + slip.step * self._framer.step_samples) / self._rate_hz
+            yield from calibrator.slip_notices(slip, onset_s)

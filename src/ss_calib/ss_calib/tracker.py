@@ -10,6 +10,7 @@ from ss_calib.motion import moving_steps
 from ss_calib.mounting import Mountings
 from ss_core.records.base import Array
 
+POSSIBLE_TWIST_RAD = np.radians(30)  # forces that would twist a joint farther count less, and at twice this nothing
 RESTING_WEIGHT = 0.05  # a held pose repeats its twist in every step, which is no new evidence
 COMPASS_RAD = 0.5  # the weight of one step's compass headings, whose errors last for many steps
 COMPASS_MEMORY_S = 30.0  # of movement, over which the compass is compared with the joints
@@ -35,12 +36,12 @@ class Tracker:
         axes = joints.heading_from_axes(steps, chain, np.where(moving[..., None], mountings.hinge, mountings.left))
         north = steps.north
         compass = (north * north[:, :, chain.parent].conj()).mean(axis=1)
+        in_stride = axes * np.exp(-1j * mountings.twist_rad)
+        by_force = joints.heading_from_forces(*forces) * chain.jointed
+        twist_rad = np.abs(np.angle(by_force * in_stride.conj() + 1e-9))
+        by_force *= np.clip(2 - twist_rad / POSSIBLE_TWIST_RAD, 0, 1)
         # At rest the joints say nothing, and only then is the compass worth its risk.
-        seen = np.where(
-            moving,
-            joints.heading_from_forces(*forces) * chain.jointed + axes * np.exp(1j * mountings.twist_rad),
-            axes * RESTING_WEIGHT + compass * self._compass_weight(),
-        )
+        seen = np.where(moving, by_force + in_stride, axes * RESTING_WEIGHT + compass * self._compass_weight())
         headings = self._heading.follow(seen, joints.drift_variance(steps, chain, joints.HEADING_DRIFT), settled)
         self._compare((direction(headings) * compass.conj() * moving)[:settled] * steps.step_s)
         seen = joints.tilt_from_forces(*forces, headings) * chain.jointed[:, None]
