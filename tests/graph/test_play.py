@@ -53,7 +53,7 @@ def test_an_outside_node_sees_the_promised_topics_and_ctrl_c_keeps_the_results(t
 
     name = '<b>Zoë</b> & "co"'
     space = "b_Zoe_b_co"
-    with Graph("demo", "--athlete", name, "--rate", 100, "--speed", 4, "--out", tmp_path) as graph, listener() as ros:
+    with Graph("demo", "--athlete", name, "--rate", 100, "--speed", 2, "--out", tmp_path) as graph, listener() as ros:
         kinds = {
             "imu_pelvis/data_raw": Imu,
             "imu_pelvis/data": Imu,
@@ -66,7 +66,9 @@ def test_an_outside_node_sees_the_promised_topics_and_ctrl_c_keeps_the_results(t
         }
         got = {topic: ros.collect(kind, f"/{space}/{topic}") for topic, kind in kinds.items()}
         tf, diagnostics = ros.collect(TFMessage, "/tf"), ros.collect(DiagnosticArray, "/diagnostics")
-        ros.until(lambda: all(got.values()) and diagnostics and len(got["joint_states"][-1].name) == 8)
+        for messages in (*got.values(), diagnostics):
+            ros.until(messages.__len__)
+        ros.until(lambda: len(got["joint_states"][-1].name) == 8)
         calibration = ros.collect(Calibration, f"/{space}/calibration", latched=True)
         description = ros.collect(String, f"/{space}/robot_description", latched=True)
         ros.until(lambda: description and calibration and calibration[-1].state == "done")

@@ -77,6 +77,7 @@ class Graph:
     def __exit__(self, *_):
         self.signal(signal.SIGKILL)
         self.process.wait()
+        print(self.output)  # shown if the test fails
         self._output.close()
 
     @property

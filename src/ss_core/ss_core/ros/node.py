@@ -62,7 +62,7 @@ class GraphNode(Node):
         return self.graph.out
 
     def subscribe(self, athlete: Athlete, kind: type[R], callback: Callable[[R, Any], None]) -> Subscription:
-        """Call back with each record of a kind, and something that has its message's `lap`."""
+        """Call back with each record of a kind, and something that has its message's `header` and `lap`."""
         topic = self.topic(athlete, kind.TOPIC)
         if issubclass(kind, Block):
             decode = wire.Decoder(kind)

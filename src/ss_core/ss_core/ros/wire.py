@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from rclpy.serialization import deserialize_message
+from std_msgs.msg import Header
 
 from ss_core.records.base import Array, Bytes
 from ss_core.records.blocks import B, Block, ImuBlock
-from ss_core.ros.convert import message_type, to_record
+from ss_core.ros.convert import message_type, to_record, to_stamp
 
 PREAMBLE = b"\x00\x01\x00\x00"  # little-endian; alignment counts from its end
 _HEAD = struct.Struct("<iII4xI4xQ")  # stamp, the length of an empty frame, lap, seq
@@ -25,6 +26,10 @@ _NO_HEAD = _HEAD.pack(0, 0, 1, 0, 0)
 class Head(NamedTuple):
     stamp_ns: int
     lap: int
+
+    @property
+    def header(self) -> Header:
+        return Header(stamp=to_stamp(self.stamp_ns, 0.0))
 
 
 def head_of(data: bytes) -> Head:
