@@ -19,11 +19,6 @@ Beliefs = Any  # complex array
 SURPRISE_SIGMAS, SURPRISE_SHARE = 3.0, 0.02
 
 
-def flat(vectors: Array) -> Beliefs:
-    """The horizontal part, as a complex number."""
-    return vectors[..., 0] + 1j * vectors[..., 1]
-
-
 def direction(beliefs: Beliefs) -> Beliefs:
     return beliefs / np.maximum(np.abs(beliefs), 1e-12)
 

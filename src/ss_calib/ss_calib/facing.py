@@ -40,7 +40,7 @@ CUES = {
     "foot": Cues(10.0, 15.0, 0.0, -1.0),
     "": Cues(0.0, 0.0, 0.0, 0.0),
 }
-KNEE_BEND = 60.0  # the knee bends one way, about one axis: weight for each unit of the sine of its mean flexion
+KNEE_BEND = 130.0  # the knee bends one way, about one axis: weight for each unit of the sine of its mean flexion
 HIP_DOUBT = 0.01  # the chance that a bouncing waistband gives a wrong heading at a hip
 AGREEMENT = 0.6  # neighbours' left axes agree: the share of a link's inverse twist variance that is counted
 

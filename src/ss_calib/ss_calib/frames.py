@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,17 +24,19 @@ class Steps:
     """Frames as (K steps, n frames, S sensors, …). Worlds are each sensor's own, without magnetometer."""
 
     values: Array
+    summary: Array  # (K, S, 4)
     step_s: float
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, which: Any) -> "Steps":
-        return Steps(self.values[which], self.step_s)
+        return Steps(self.values[which], self.summary[which], self.step_s)
 
     @staticmethod
     def joined(parts: Sequence["Steps"]) -> "Steps":
-        return Steps(np.concatenate([part.values for part in parts]), parts[0].step_s)
+        values, summary = zip(*((part.values, part.summary) for part in parts), strict=True)
+        return Steps(np.concatenate(values), np.concatenate(summary), parts[0].step_s)
 
     @property
     def r_world_sensor(self) -> Array:
@@ -65,29 +66,29 @@ class Steps:
         return self.values[..., _LINE:_NORTH].reshape(*self.values.shape[:3], 3, 4)
 
     @property
-    def north(self) -> Any:
-        """exp(i·mag_heading), or 0 while the field is not trusted."""
-        return self.values[..., _NORTH] + 1j * self.values[..., _NORTH + 1]
+    def north(self) -> Array:
+        """The cosine and sine of mag_heading, or zeros while the field is not trusted."""
+        return self.values[..., _NORTH:_MAG]
 
-    @cached_property
+    @property
     def whole(self) -> Any:
         """(K, S): whether the sensor gave every sample of the step."""
-        return self.values[..., _MATRIX : _MATRIX + 3].any(axis=3).all(axis=1)
+        return self.summary[..., 0] > 0
 
-    @cached_property
+    @property
     def turning_rad_s(self) -> Array:
         """(K, S): the root mean square of the angular speed."""
-        return np.sqrt(np.einsum("knsi,knsi->ks", self.gyr, self.gyr) / self.values.shape[1])
+        return self.summary[..., 1]
 
-    @cached_property
-    def guessed_rad(self) -> Array:
-        """(K, S): the turning during samples that were clipped or bridged."""
-        return self.values[..., _GUESSED].mean(axis=1) * self.step_s
-
-    @cached_property
+    @property
     def creep_rad_s(self) -> Array:
         """(K, S): the speed of the mean turning. At rest it is the bias that is left."""
-        return np.linalg.norm(self.gyr.mean(axis=1), axis=-1)
+        return self.summary[..., 2]
+
+    @property
+    def guessed_rad(self) -> Array:
+        """(K, S): the turning during samples that were clipped or bridged."""
+        return self.summary[..., 3] * self.step_s
 
 
 class Oriented(NamedTuple):
@@ -147,7 +148,8 @@ class Framer:
             return None
         frames, self._open = frames[: -self._frames], frames[-self._frames :].copy()
         _finish_frames(frames, self._samples, self._frame_hz, self._filter, self._history)
-        return Steps(frames.reshape(done, self._frames, *frames.shape[1:]), self.step_s)
+        values = frames.reshape(done, self._frames, *frames.shape[1:])
+        return Steps(values, _summarize(values), self.step_s)
 
 
 @k.compiled
@@ -230,3 +232,23 @@ def _finish_frames(frames: Array, samples: int, frame_hz: float, low_pass: k.Vec
                     past[2, i, j] = 2 * gain * raw - first * smooth + past[3, i, j]
                     past[3, i, j] = gain * raw - second * smooth
                     frame[_LINE + 4 * i + j] = smooth
+
+
+@k.compiled
+def _summarize(values: Array) -> Array:
+    steps, frames, sensors = values.shape[:3]
+    summary = np.zeros((steps, sensors, 4))
+    for step in range(steps):
+        for sensor in range(sensors):
+            whole, power, x, y, z, guessed = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0
+            for index in range(frames):
+                frame = values[step, index, sensor]
+                if frame[_MATRIX] == 0 and frame[_MATRIX + 1] == 0 and frame[_MATRIX + 2] == 0:
+                    whole = 0.0
+                gyr = frame[_GYR], frame[_GYR + 1], frame[_GYR + 2]
+                power, guessed = power + k.dot(gyr, gyr), guessed + frame[_GUESSED]
+                x, y, z = x + gyr[0], y + gyr[1], z + gyr[2]
+            row = summary[step, sensor]
+            row[0], row[1], row[3] = whole, math.sqrt(power / frames), guessed / frames
+            row[2] = math.sqrt(x * x + y * y + z * z) / frames
+    return summary

@@ -5,12 +5,14 @@ horizontal part tell the heading between the two worlds. What then remains of th
 orientation filter must wait for the body's acceleration to average out, but at the joint it cancels.
 """
 
+from typing import Any
+
 import numpy as np
 
-from ss_calib.beliefs import Beliefs, direction, flat
+from ss_calib.beliefs import Beliefs, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
-from ss_calib.vectors import applied
+from ss_core import kernels as k
 from ss_core.records.base import Array
 
 FORCE_NOISE = 0.3  # m/s² that a tilt error of 2° leaks from gravity
@@ -27,33 +29,33 @@ BIAS_CAP_RAD_S = 0.02  # a resting sensor that seems to turn this fast has a bia
 BIAS_DRIFT = 0.5  # rad/√s for each rad/s of that
 
 
-def joint_forces(steps: Steps, chain: Chain, levers_m: Array) -> tuple[Array, Array]:
+class Forces:
     """The specific force at each joint centre as the upper and the lower sensor see it, each in its own world."""
-    points = np.concatenate([np.ones((len(levers_m), 2, 1)), levers_m], axis=2)
-    return applied(steps.point_acc[:, :, chain.parent], points[:, 0]), applied(steps.point_acc, points[:, 1])
+
+    def __init__(self, steps: Steps, chain: Chain, levers_m: Array) -> None:
+        means = _force_means(steps.point_acc, chain.parent, np.ascontiguousarray(levers_m))
+        self._above, self._below, self._shared = means[:3]
+        self._power, self._lift, self._vertical_misfit = means[3:].real
+
+    def heading(self) -> Beliefs:
+        size = np.abs(self._shared)
+        misfit = self._power - 2 * size + self._vertical_misfit
+        return self._shared / ((misfit + FORCE_NOISE**2) / 2 + size * FORCE_BIAS_RAD**2)
+
+    def tilt(self, headings: Beliefs) -> Beliefs:
+        """(K, S, 2): where the lower world's vertical leans to in the upper one."""
+        turn = direction(headings)
+        mismatch = self._above - self._below * turn
+        misfit = np.abs(self._power - 2 * (self._shared * turn.conj()).real - np.abs(mismatch) ** 2)
+        doubt = FORCE_BIAS_RAD**2 + 1 / (np.abs(headings) + 1)
+        weight = self._lift / (RESTING_NOISE**2 + MISFIT_SHARE**2 * misfit + doubt * np.abs(self._below) ** 2)
+        return np.stack([mismatch * weight, self._lift * weight + 1 / USUAL_TILT_RAD**2], axis=-1)
 
 
-def heading_from_forces(upper: Array, lower: Array) -> Beliefs:
-    above, below = flat(upper), flat(lower)
-    shared = (above * below.conj()).mean(axis=1)
-    size = np.abs(shared)
-    misfit = (np.abs(above) ** 2 + np.abs(below) ** 2 + (upper[..., 2] - lower[..., 2]) ** 2).mean(axis=1) - 2 * size
-    return shared / ((misfit + FORCE_NOISE**2) / 2 + size * FORCE_BIAS_RAD**2)
-
-
-def heading_from_axes(steps: Steps, chain: Chain, axes: Array) -> Beliefs:
-    """Joints twist little: the turn that makes the sensors' `axes` (K, S, 3) point the same way."""
-    level = flat(applied(steps.r_world_sensor, axes[:, None]))
-    return (level[:, :, chain.parent] * level.conj()).mean(axis=1) / chain.twist_rad**2
-
-
-def tilt_from_forces(upper: Array, lower: Array, headings: Beliefs) -> Beliefs:
-    """(K, S, 2): where the lower world's vertical leans to in the upper one."""
-    below = flat(lower) * direction(headings)[:, None]
-    mismatch, lift = flat(upper) - below, lower[..., 2].mean(axis=1)
-    doubt = FORCE_BIAS_RAD**2 + 1 / (np.abs(headings) + 1)
-    variance = RESTING_NOISE**2 + MISFIT_SHARE**2 * mismatch.var(axis=1) + doubt * np.abs(below.mean(axis=1)) ** 2
-    return np.stack([mismatch.mean(axis=1) * lift / variance, lift**2 / variance + 1 / USUAL_TILT_RAD**2], axis=-1)
+def headings_by_direction(steps: Steps, chain: Chain, axes: Array) -> tuple[Beliefs, Beliefs]:
+    """The turn that makes the sensors' `axes` (K, S, 3) point the same way, and the one that their compasses give."""
+    by_axes, by_compass = _direction_means(steps.r_world_sensor, steps.north, chain.parent, axes)
+    return by_axes / chain.twist_rad**2, by_compass
 
 
 def drift_variance(steps: Steps, chain: Chain, drift: tuple[float, float]) -> Array:
@@ -62,3 +64,48 @@ def drift_variance(steps: Steps, chain: Chain, drift: tuple[float, float]) -> Ar
     own = drift[0] ** 2 + (drift[1] * turning) ** 2 + (BIAS_DRIFT * np.minimum(steps.creep_rad_s, BIAS_CAP_RAD_S)) ** 2
     own = np.where(steps.whole, own * steps.step_s + (GUESS_ERROR * steps.guessed_rad) ** 2, np.inf)
     return own + own[:, chain.parent]
+
+
+@k.compiled
+def _force_at(rows: Array, lever_m: k.Vec) -> tuple[complex, float]:
+    """The horizontal and the vertical part."""
+    x = rows[0, 0] + k.dot((rows[0, 1], rows[0, 2], rows[0, 3]), lever_m)
+    y = rows[1, 0] + k.dot((rows[1, 1], rows[1, 2], rows[1, 3]), lever_m)
+    return complex(x, y), rows[2, 0] + k.dot((rows[2, 1], rows[2, 2], rows[2, 3]), lever_m)
+
+
+@k.compiled
+def _force_means(point_acc: Array, parents: Any, levers_m: Array) -> Beliefs:
+    steps, frames, sensors = point_acc.shape[:3]
+    means = np.zeros((6, steps, sensors), np.complex128)
+    for step in range(steps):
+        for sensor in range(sensors):
+            for index in range(frames):
+                above, upper_z = _force_at(point_acc[step, index, parents[sensor]], k.vec(levers_m[sensor, 0]))
+                below, lower_z = _force_at(point_acc[step, index, sensor], k.vec(levers_m[sensor, 1]))
+                power = above * above.conjugate() + below * below.conjugate()
+                terms = above, below, above * below.conjugate(), power, lower_z + 0j, (upper_z - lower_z) ** 2 + 0j
+                for term in range(6):
+                    means[term, step, sensor] += terms[term] * (1 / frames)
+    return means
+
+
+@k.compiled
+def _level(r_world_sensor: Array, axis: k.Vec) -> complex:
+    return complex(k.dot(k.vec(r_world_sensor[0]), axis), k.dot(k.vec(r_world_sensor[1]), axis))
+
+
+@k.compiled
+def _direction_means(r_world_sensor: Array, north: Array, parents: Any, axes: Array) -> Beliefs:
+    steps, frames, sensors = north.shape[:3]
+    means = np.zeros((2, steps, sensors), np.complex128)
+    for step in range(steps):
+        for sensor in range(sensors):
+            parent = parents[sensor]
+            for index in range(frames):
+                above = _level(r_world_sensor[step, index, parent], k.vec(axes[step, parent]))
+                below = _level(r_world_sensor[step, index, sensor], k.vec(axes[step, sensor]))
+                own, other = north[step, index, sensor], north[step, index, parent]
+                means[0, step, sensor] += above * below.conjugate() * (1 / frames)
+                means[1, step, sensor] += complex(own[0], own[1]) * complex(other[0], -other[1]) * (1 / frames)
+    return means

@@ -82,7 +82,7 @@ def study(steps: Steps, chain: Chain) -> tuple[Motion, Array]:
     usual_m, beliefs = chain.usual_levers_m(unit(own[1])), np.zeros((len(steps), sensors), complex)
     for _ in range(ROUNDS):
         levers_m = solve_levers(problem.form(beliefs[moving]), usual_m)
-        seen = joints.heading_from_forces(*joints.joint_forces(steps, chain, levers_m))
+        seen = joints.Forces(steps, chain, levers_m).heading()
         beliefs = Track(sensors).follow(seen * chain.jointed * moving[:, None], drift, len(steps))
     weights = trust(beliefs)
     rotations = relative_rotations(steps, chain, beliefs) * weights[..., None, None]

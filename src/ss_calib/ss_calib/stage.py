@@ -17,7 +17,7 @@ from ss_calib.vectors import apart_rad
 from ss_core.config import Athlete
 from ss_core.records.base import Array, Record
 from ss_core.records.blocks import BodyBlock, ImuBlock, OrientationBlock
-from ss_core.records.calibration import Calibration
+from ss_core.records.calibration import Calibration, SensorCalibration
 from ss_core.stage import Stage
 
 REPORT_S = 5.0  # between records while the mountings are only refined
@@ -55,10 +55,13 @@ class CalibrationStage(Stage):
 
     @classmethod
     def warm_up(cls, athlete: Athlete) -> None:
-        ones, zeros, flags = np.ones((50, 2, 4)), np.zeros((50, 2)), np.zeros((50, 2), np.uint8)
-        vectors, names = ones[..., :3].copy(), ("thigh_l", "shank_l")
-        imu = ImuBlock(0, 50.0, 0, names, names, vectors, vectors, vectors, flags)
-        cls(Athlete()).push(OrientationBlock(imu, ones / 2, vectors, zeros, flags))
+        """A swinging leg, with its calibration given, runs every kernel."""
+        count, names, level = 300, ("thigh_l", "shank_l"), np.array([1.0, 0, 0, 0])
+        ones, zeros, flags = np.ones((count, 2, 3)), np.zeros((count, 2)), np.zeros((count, 2), np.uint8)
+        imu = ImuBlock(0, 50.0, 0, names, names, ones, ones, ones, flags)
+        stage = cls(Athlete())
+        stage.resume(Calibration(0.0, "", "", "", tuple(SensorCalibration(name, name, 1, level, 1) for name in names)))
+        stage.push(OrientationBlock(imu, np.tile(level, (count, 2, 1)), 0 * ones, zeros, flags))
 
 
 class _Run:

@@ -32,19 +32,18 @@ class Tracker:
         """
         chain = self._chain
         moving = moving_steps(steps, chain)[:, None]
-        forces = joints.joint_forces(steps, chain, mountings.levers_m)
-        axes = joints.heading_from_axes(steps, chain, np.where(moving[..., None], mountings.hinge, mountings.left))
-        north = steps.north
-        compass = (north * north[:, :, chain.parent].conj()).mean(axis=1)
+        forces = joints.Forces(steps, chain, mountings.levers_m)
+        sideways = np.where(moving[..., None], mountings.hinge, mountings.left)
+        axes, compass = joints.headings_by_direction(steps, chain, sideways)
         in_stride = axes * np.exp(-1j * mountings.twist_rad)
-        by_force = joints.heading_from_forces(*forces) * chain.jointed
+        by_force = forces.heading() * chain.jointed
         twist_rad = np.abs(np.angle(by_force * in_stride.conj() + 1e-9))
         by_force *= np.clip(2 - twist_rad / POSSIBLE_TWIST_RAD, 0, 1)
         # At rest the joints say nothing, and only then is the compass worth its risk.
         seen = np.where(moving, by_force + in_stride, axes * RESTING_WEIGHT + compass * self._compass_weight())
         headings = self._heading.follow(seen, joints.drift_variance(steps, chain, joints.HEADING_DRIFT), settled)
         self._compare((direction(headings) * compass.conj() * moving)[:settled] * steps.step_s)
-        seen = joints.tilt_from_forces(*forces, headings) * chain.jointed[:, None]
+        seen = forces.tilt(headings) * chain.jointed[:, None]
         tilts = self._tilt.follow(seen, joints.drift_variance(steps, chain, joints.TILT_DRIFT), settled)
         return _rotations(headings, tilts[..., 0] / (tilts[..., 1].real + 1e-9))
 

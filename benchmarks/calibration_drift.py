@@ -1,0 +1,99 @@
+"""The relative orientation of two linked segments without magnetometer (real, optical reference), beside dfjimu.
+
+    pip install dfjimu
+    SHORTS_DATA=FOLDER python benchmarks/calibration_drift.py
+
+The rig never stands upright, so this runs the joint tracking alone. Both sides find their lever arms in the whole
+recording and then filter causally. dfjimu is given the true first orientation; ours is given nothing.
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import dfjimu
+import numpy as np
+from scipy.io import loadmat
+
+from refdata import data_folder
+from ss_calib.chain import Chain
+from ss_calib.frames import Framer, Oriented
+from ss_calib.kinematics import Kinematics, ramps_between
+from ss_calib.motion import study
+from ss_calib.mounting import Mountings
+from ss_calib.tracker import Tracker
+from ss_core import rotations
+from ss_core.config import Athlete
+from ss_core.records.base import Array
+from ss_core.records.blocks import ImuBlock, OrientationBlock
+from ss_fusion.stage import FusionStage
+
+RATE_HZ = 50.0
+SETTLING = 500  # samples that are not scored
+CHAIN = Chain(("thigh_l", "shank_l"))
+
+
+def relative(first: Array, second: Array) -> Array:
+    return rotations.multiply(rotations.inverse(first), second)
+
+
+def ours(acc: Array, gyr: Array, ahead: bool = False) -> Array:
+    imu = ImuBlock(0, RATE_HZ, 0, CHAIN.segments, CHAIN.segments, acc, gyr, acc[:0], np.zeros(acc.shape[:2], np.uint8))
+    block = FusionStage(Athlete()).push(imu)[0]
+    assert isinstance(block, OrientationBlock)
+    rows, framer = Oriented.of(block), Framer(RATE_HZ, 2)
+    steps = framer.push(rows)
+    assert steps is not None
+    mountings = replace(Mountings.none(CHAIN), levers_m=study(steps, CHAIN)[0].levers_m(CHAIN))
+    links = Tracker(CHAIN).follow(steps, mountings, len(steps) if ahead else None)
+    knots = np.stack([links, np.broadcast_to([1.0, 0, 0, 0], links.shape)], axis=2)
+    knots = np.pad(knots, ((1, 1) if ahead else (2, 0), (0, 0), (0, 0), (0, 0)), "edge")
+    q = Kinematics(CHAIN, framer.step_samples).body(rows, ramps_between(knots[:-1], knots[1:]), 0).q_world_segment
+    return relative(*(q[:, CHAIN.sensor_on.tolist().index(sensor)] for sensor in (0, 1)))
+
+
+def peer(acc: Array, gyr: Array, q_init: Array) -> Array:
+    signals = (np.ascontiguousarray(signal[:, sensor]) for signal in (gyr, acc) for sensor in (0, 1))
+    return relative(*dfjimu.mekf_acc(*signals, Fs=RATE_HZ, q_init=q_init))
+
+
+def errors_deg(q: Array, truth: Array) -> list[float]:
+    """RMSE row for row, and with the estimate one sample earlier or later, whichever suits it."""
+    rows = slice(SETTLING, -1)
+    rmse = [
+        float(np.degrees(np.sqrt(np.nanmean(rotations.angle_between(np.roll(q, shift, 0), truth)[rows] ** 2))))
+        for shift in (0, -1, 1)
+    ]
+    return [rmse[0], min(rmse[1:])]
+
+
+def timed(run: Callable[[], Array]) -> tuple[Array, float]:
+    costs = []
+    for _ in range(3):
+        start = time.process_time()
+        result = run()
+        costs.append(time.process_time() - start)
+    return result, min(costs)
+
+
+def main() -> None:
+    print(f"{'RMSE in degrees':18}{'ours, causal':>18}{'ours, look-ahead':>18}{'dfjimu.mekf_acc':>18}")
+    print(f"{'':18}" + f"{'as is':>9}{'shifted':>9}" * 3)
+    table, costs = [], np.zeros(2)
+    for file in sorted((data_folder() / "two_segment").glob("*.mat")):
+        trial = loadmat(file, simplify_cells=True)["data"]
+        signals, reference = trial["sensorData"].reshape(-1, 2, 2, 3), trial["ref"]
+        acc, gyr = (np.ascontiguousarray(signals[:, :, kind]) for kind in (0, 1))
+        causal, own_s = timed(partial(ours, acc, gyr))
+        theirs, peer_s = timed(partial(peer, acc, gyr, reference[0, :4].copy()))
+        truth = relative(reference[:, :4], reference[:, 4:8])
+        table.append([error for q in (causal, ours(acc, gyr, True), theirs) for error in errors_deg(q, truth)])
+        costs += own_s, peer_s
+        print(f"{file.stem:18}" + "".join(f"{error:9.2f}" for error in table[-1]))
+    print(f"{'mean':18}" + "".join(f"{error:9.2f}" for error in np.mean(table, axis=0)))
+    print(f"CPU time, orientation filter and lever arms included: {costs[0] / costs[1]:.2f} × dfjimu")
+
+
+if __name__ == "__main__":
+    main()
