@@ -6,6 +6,11 @@
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>ss_core</exec_depend>
+  <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-pydantic</exec_depend>
+  <exec_depend>python3-pywavelets</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>
   <export>

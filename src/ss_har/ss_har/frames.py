@@ -3,18 +3,25 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ss_core.body import ANGLE_NAMES, SIDES
 from ss_core.kernels import compiled, dot, inverse, quat, rotate, vec
 from ss_core.records.base import Array, Bytes
 from ss_core.records.blocks import GYR_CLIPPED, BodyBlock
 
+Indices = NDArray[np.int64]
+
 FRAME_HZ = 100
 STEP = 20  # frames that one label covers
+MARGIN = 260  # frames on either side of a label that anything may read
 
 # Where each quantity starts in a sensor's row. World vectors have z up and the sensor's own heading.
-ACC, GYR, ACC_WORLD, GYR_WORLD, UP, PEAK_SPEED, CLIPPED = 0, 3, 6, 9, 12, 15, 16
-CHANNELS = 17
+# HIP is a thigh's three hip angles and their velocities. The last two are the highest value within a frame.
+ACC, GYR, ACC_WORLD, GYR_WORLD, UP, HIP, PEAK_SPEED, CLIPPED = 0, 3, 6, 9, 12, 15, 21, 22
+CHANNELS = 23
 
+SHORT_GAP = 105  # frames
 FROZEN_S = 0.15  # a moving sensor that repeats one sample for longer has stopped measuring
 MOVING_RAD_S = 0.3
 
@@ -35,6 +42,9 @@ def _channels(acc: Array, gyr: Array, q: Array, flags: Bytes, held: Array, longe
                 continue
             for k in range(3):
                 held[s, k] = rows[i, s, ACC + k] = a[k]
+            if math.isnan(speed + a_world[2]):
+                continue
+            for k in range(3):
                 rows[i, s, GYR + k] = w[k]
                 rows[i, s, ACC_WORLD + k] = a_world[k]
                 rows[i, s, GYR_WORLD + k] = w_world[k]
@@ -75,7 +85,8 @@ def _resample(rows: Array, first: int, rate_hz: float, peaks: Bytes, last: Array
 class Framer:
     """Frame k is centred on k / FRAME_HZ seconds. It is NaN where a sample is missing or a sensor has frozen."""
 
-    def __init__(self, block: BodyBlock) -> None:
+    def __init__(self, block: BodyBlock, hips: bool = False) -> None:
+        self._hips = hips
         count = len(block.imu.sensors)
         self.first = math.floor((block.imu.first - 1) * FRAME_HZ / block.imu.rate_hz + 0.5)
         self._held = np.zeros((count, 4))
@@ -89,6 +100,34 @@ class Framer:
         arrays = (imu.acc, imu.gyr, block.q_world_sensor)
         acc, gyr, q = (np.require(array, np.float64, "CW") for array in arrays)
         rows = _channels(acc, gyr, q, np.require(imu.flags, np.uint8, "CW"), self._held, FROZEN_S * imu.rate_hz)
+        for side in SIDES if self._hips else ():
+            if (thigh := imu.sensor_on(f"thigh_{side}")) is not None:
+                hip = ANGLE_NAMES.index(f"hip_flexion_{side}") + np.arange(3)
+                rows[:, thigh, HIP:PEAK_SPEED] = np.hstack([block.angles[:, hip], block.velocities[:, hip]])
         flat = rows.reshape(len(rows), self._last.size)
         frames = _resample(flat, imu.first, float(imu.rate_hz), self._peaks, self._last, self._partial)
         return frames.reshape(len(frames), *rows.shape[1:])
+
+
+def padded(frames: Array, before: int, after: int) -> Array:
+    """With missing frames at both ends."""
+    return np.pad(frames, ((before, after), (0, 0), (0, 0)), constant_values=np.nan)
+
+
+@compiled
+def usable_sensors(frames: Array, centres: Indices, channel: int) -> Indices:
+    """For each centre, a bit for every sensor that has this channel in enough of the 2 s around it.
+
+    The centre itself must have data, or lie in a gap short enough to be judged from both its sides.
+    """
+    masks = np.zeros(len(centres), np.int64)
+    for row in range(len(centres)):
+        for s in range(min(frames.shape[1], 62)):
+            count, before, after = 0, MARGIN, MARGIN
+            for offset in range(-98, 100, 4):
+                if not math.isnan(frames[centres[row] + offset, s, channel]):
+                    count += 1
+                    before, after = (-offset, after) if offset < 0 else (before, min(after, offset))
+            if count >= 20 and (min(before, after) <= STEP // 2 or before + after <= SHORT_GAP):
+                masks[row] |= 1 << s
+    return masks

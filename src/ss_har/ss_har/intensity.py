@@ -6,7 +6,8 @@ import numpy as np
 
 from ss_core.kernels import compiled
 from ss_core.records.base import Array
-from ss_har.frames import ACC, STEP
+from ss_har.frames import ACC, STEP, Indices
+from ss_har.views import role_of
 
 CLASSES = ("stand", "walk", "run")
 HALF_WINDOW = 60  # frames; the window holds a whole stride of slow walking
@@ -17,11 +18,11 @@ SHARPNESS = 6.0  # a MAD 1.5 times a limit is on its far side with a probability
 
 
 @compiled
-def _probabilities(frames: Array, centres: Array, limits: Array) -> Array:
+def _probabilities(frames: Array, centres: Indices, limits: Array) -> Array:
     result = np.full((len(centres), 3), np.nan)
     norms = np.empty(2 * HALF_WINDOW)
     for row in range(len(centres)):
-        centre = int(centres[row])
+        centre = centres[row]
         moving = running = sensors = 0.0
         for s in range(frames.shape[1]):
             count = near = 0
@@ -47,11 +48,6 @@ def _probabilities(frames: Array, centres: Array, limits: Array) -> Array:
     return result
 
 
-def role_of(segment: str) -> str:
-    """The kind of segment, whichever side it is on: torso, thigh, shank, foot, or any where it is unknown."""
-    return "torso" if segment in ("pelvis", "trunk") else segment.partition("_")[0] or "any"
-
-
-def intensity_probabilities(frames: Array, centres: Array, segments: tuple[str, ...]) -> Array:
+def intensity_probabilities(frames: Array, centres: Indices, segments: tuple[str, ...]) -> Array:
     """(centres, CLASSES); NaN where no sensor has data."""
-    return _probabilities(frames, centres.astype(float), np.array([LIMITS[role_of(name)] for name in segments]))
+    return _probabilities(frames, centres, np.array([LIMITS[role_of(name)] for name in segments]))

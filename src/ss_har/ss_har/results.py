@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from typing import Any
 
 from ss_core.records.activity import Activity, Event
+from ss_core.records.notice import Notice
 from ss_core.results import Session, write_table
+from ss_har.coverage import EVENTS, MODEL_NOTICE
 
 
 def merge_spans(activities: Iterable[Activity]) -> list[Activity]:
@@ -27,4 +29,14 @@ def write_results(session: Session) -> dict[str, Any]:
     seconds: dict[str, float] = {}
     for span in spans:
         seconds[span.label] = seconds.get(span.label, 0.0) + span.end_s - span.start_s
-    return {"activity_s": seconds, "counts": dict(Counter(event.kind for event in session.records(Event)))}
+    counts = Counter(event.kind for event in session.records(Event))
+    summary: dict[str, Any] = {}
+    if told := [notice for notice in session.records(Notice) if notice.key == MODEL_NOTICE]:
+        # None of what could have been seen is 0. What could not has no figure, but a reason.
+        seen = {name for notice in told for name, visible in notice.measures.items() if visible}
+        seconds = dict.fromkeys(sorted(seen - {"shot", "pass"}), 0.0) | seconds
+        counts.update(dict.fromkeys(seen.intersection(EVENTS), 0))
+        reason = f"not seen by {told[-1].text}"
+        absent = {name: reason for name in told[-1].measures if name not in seen}
+        summary = {"activity_model": told[-1].text, "activity_absent": absent}
+    return {"activity_s": seconds, "counts": dict(sorted(counts.items()))} | summary

@@ -1,9 +1,17 @@
 """The `activity` section of the config."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from ss_core.settings import Settings
+from pydantic import Field
+
+from ss_core.settings import Settings, SettingsPath
 
 
 class ActivitySettings(Settings):
-    model: Literal["auto", "intensity"] = "auto"
+    model: Annotated[Literal["auto", "intensity"] | SettingsPath, Field(union_mode="left_to_right")] = "auto"
+    # Below this the label is `unknown`. Between two classes the winner has at least 0.5, so a transition passes.
+    min_confidence: float = Field(0.4, ge=0, le=1)
+    # Lower finds gentler passes, and takes more touches of a dribble for passes.
+    min_kick_confidence: float = Field(0.5, gt=0, le=1)
+    # The shank's swing over 70 ms from which a kick is a shot.
+    shot_swing_deg_s: float = Field(750.0, gt=0)

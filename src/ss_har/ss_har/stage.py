@@ -1,61 +1,69 @@
-"""Body blocks in, activity labels out."""
+"""Body blocks in; activity labels, kicks and jumps out."""
+
+from pathlib import Path
 
 import numpy as np
 
 from ss_core.config import Athlete
+from ss_core.errors import InputError
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.stage import Stage
 from ss_har.blocks import body_block
-from ss_har.frames import CHANNELS, FRAME_HZ, STEP, Framer
-from ss_har.intensity import CLASSES, HALF_WINDOW, intensity_probabilities
+from ss_har.classifier import INTENSITY
+from ss_har.flights import find_flights
+from ss_har.frames import CHANNELS, MARGIN
+from ss_har.model import KICKS, Model, load_model, shipped_model
+from ss_har.recogniser import Recogniser
 from ss_har.settings import ActivitySettings
+from ss_har.swings import jolt, swing_speed
+from ss_har.views import cover, describe
+
+
+def chosen_model(settings: ActivitySettings) -> Model:
+    if isinstance(settings.model, Path):
+        return load_model(settings.model)
+    return shipped_model() if settings.model == "auto" else INTENSITY
 
 
 class ActivityStage(Stage):
     INPUTS = (BodyBlock,)
     OUTPUTS = (Activity, Event)
 
-    def __init__(self, athlete: Athlete) -> None:
+    def __init__(self, athlete: Athlete, model: Model | None = None) -> None:
+        """`model` replaces the one that the settings name."""
         super().__init__(athlete)
-        athlete.settings("activity", ActivitySettings)
-        self._framer: Framer | None = None
+        self._settings = athlete.settings("activity", ActivitySettings)
+        self._model = model or chosen_model(self._settings)
+        knows_kicks = self._model is INTENSITY or not set(KICKS).isdisjoint(self._model.classes)
+        self._kick_model = self._model if knows_kicks else shipped_model()
+        self._recogniser: Recogniser | None = None
 
     @classmethod
     def warm_up(cls, athlete: Athlete) -> None:
-        cls(athlete).push(body_block(np.ones((300, 1, 3)), np.ones((300, 1, 3)), 100.0, ("pelvis",)))
+        swinging = np.sin(np.arange(400) / 20)[:, None, None] * np.full((4, 3), 5.0)
+        for model in (None, INTENSITY):
+            cls(athlete, model).push(body_block(swinging, swinging, 100.0, ("pelvis", "thigh_l", "shank_r", "")))
+        frames = np.zeros((2 * MARGIN, 1, CHANNELS))
+        find_flights(frames, MARGIN, np.zeros(1, np.int64))
+        swing_speed(frames, 0, MARGIN)
+        jolt(frames, 0, 0, MARGIN, MARGIN)
 
     def push(self, record: Record) -> list[Record]:
         assert isinstance(record, BodyBlock)
-        imu = record.imu
-        if self._framer is None:
-            self._framer = Framer(record)
-            self._frames = np.full((2 * HALF_WINDOW, len(imu.sensors), CHANNELS), np.nan)
-            self._first = self._framer.first - len(self._frames)
-            self._start_s = imu.first / imu.rate_hz
-            self._step = int(self._start_s * FRAME_HZ / STEP + 1e-9)
-        self._segments, self._end_s = imu.segments, imu.end / imu.rate_hz
-        self._frames = np.concatenate([self._frames, self._framer.push(record)])
-        return self._label()
+        if self._recogniser is None:
+            self._check_sensors(record.imu.segments)
+            self._recogniser = Recogniser(self._model, self._kick_model, self._settings, record)
+        return self._recogniser.push(record)
 
     def finish(self) -> list[Record]:
-        if self._framer is None:
-            return []
-        self._frames = np.pad(self._frames, ((0, 2 * HALF_WINDOW), (0, 0), (0, 0)), constant_values=np.nan)
-        return self._label()
+        return self._recogniser.finish() if self._recogniser else []
 
-    def _label(self) -> list[Record]:
-        first_centre = self._step * STEP + STEP // 2 - self._first
-        centres = np.arange(first_centre, len(self._frames) - HALF_WINDOW + 1, STEP)
-        records: list[Record] = []
-        for row in intensity_probabilities(self._frames, centres, self._segments) if len(centres) else ():
-            self._step += 1
-            end_s = min(self._step * STEP / FRAME_HZ, self._end_s)
-            if end_s > self._start_s:
-                label = "unknown" if np.isnan(row[0]) else CLASSES[row.argmax()]
-                records.append(Activity(self._start_s, end_s, label, float(np.nan_to_num(row.max()))))
-                self._start_s = end_s
-        spent = max(0, self._step * STEP - HALF_WINDOW - self._first)
-        self._frames, self._first = self._frames[spent:], self._first + spent
-        return records
+    def _check_sensors(self, segments: tuple[str, ...]) -> None:
+        """Refuse a model that can never read these sensors. An unnamed sensor may yet turn out to fit."""
+        views = self._model.of_task("window")
+        if views and all(segments) and not cover(views, dict(enumerate(segments))):
+            cause = f"the model reads {' or '.join(map(describe, views))}, but the sensors are on {', '.join(segments)}"
+            remedy = "Train a model on these sensors, or leave out --model."
+            raise InputError(cause, remedy, file=self._settings.model)

@@ -1,0 +1,37 @@
+"""Telling the user which experts read their sensors, and what those cannot see."""
+
+from ss_core.records.notice import Notice
+from ss_har import intensity
+from ss_har.classifier import Classifier, sensors_in
+from ss_har.kicks import KickFinder
+from ss_har.model import KICKS, UNKNOWN
+from ss_har.views import describe
+
+MODEL_NOTICE = "activity/model"  # its measures hold 1 for each class and event that can be seen, else 0
+LIMITS_NOTICE = "activity/limits"
+EVENTS = ("shot", "pass", "jump")
+FOOTBALL = ("stand", "walk", "run", "sprint", "jump", "kick", "cut")
+
+
+def coverage(classifier: Classifier, finder: KickFinder, usable: int, segments: tuple[str, ...]) -> list[Notice]:
+    model, plan = classifier.model, classifier.plan(usable, segments)
+    seen = {name for part in plan for name in part.expert.classes}
+    if plan:
+        views = ", ".join(dict.fromkeys(describe(part.expert.view) for part in plan))
+        text = f"the model {model.about.get('name', '')!r} ({model.method} method) on {views}"
+    elif classifier.falls_back:
+        text, seen = "movement intensity", set(intensity.CLASSES)
+    else:
+        text = "no model"
+    if finder.watched(sensors_in(usable, segments)) or not seen.isdisjoint(KICKS) or (plan and model.of_task("ball")):
+        seen |= set(KICKS)
+    names = dict.fromkeys((*(model.classes if model.experts else FOOTBALL), *EVENTS))
+    measures = {name: float(name in seen) for name in names if name != UNKNOWN}
+    if model.experts and not plan:
+        needs = "calibrated hip angles" if model.method == "liu" else "a working gyroscope on a segment that it knows"
+        level, limits = "warn", f"Activities come from {text}: the activity model needs {needs}."
+    elif unseen := [name for name, value in measures.items() if not value]:
+        level, limits = "ok", f"With these sensors the activity model cannot see: {', '.join(unseen)}."
+    else:
+        level, limits = "ok", "The activity model can see all its classes."
+    return [Notice(MODEL_NOTICE, "ok", text, measures), Notice(LIMITS_NOTICE, level, limits)]

@@ -1,0 +1,1 @@
+"""Training and evaluating models. The stage needs nothing of it."""

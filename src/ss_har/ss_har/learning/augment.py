@@ -1,0 +1,107 @@
+"""The same movement by another person, on another device. Models that never see such variety fail on the next group."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.signal import butter, iirpeak, lfilter, sosfilt
+
+from ss_core import rotations
+from ss_core.body import GRAVITY
+from ss_core.records.base import Array
+from ss_har.blocks import body_block
+from ss_har.learning.takes import Span, Take
+from ss_har.views import role_of
+
+TEMPO, REACH, FORCE = 1.22, 1.3, 1.3  # each varies by up to this factor, either way
+RATES_HZ = (25.0, 40.0, 50.0, 60.0, 100.0, 100.0, 120.0, 200.0)  # faster devices give the same frames as the last
+GYR_RANGES_DEG_S = (500.0, 1000.0, 2000.0, 2000.0, 2000.0, 4000.0)
+ACC_RANGES_G = (4.0, 8.0, 16.0, 16.0, 16.0, 32.0)
+TILT_ERROR_RAD = math.radians(3.0)  # of an orientation filter in sport
+MAX_LAG_S = 0.05
+UP = np.array([0.0, 0.0, 1.0])
+
+
+def _factor(rng: np.random.Generator, largest: float, size: tuple[int, ...] | None = None) -> Array:
+    return np.asarray(largest ** rng.uniform(-1, 1, size))
+
+
+def _unit(vectors: Array) -> Array:
+    return np.asarray(vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-12))
+
+
+def restyled(take: Take, tempo: float, reach: float, force: float) -> Take:
+    """`tempo` times as fast, swinging `reach` times as far, with `force` times the acceleration beyond gravity."""
+    imu, q = take.block.imu, take.block.q_world_sensor
+    up = rotations.rotate(rotations.inverse(q), UP)
+    usual = _unit(np.nansum(up, axis=0))
+    axis = _unit(np.cross(usual, up))
+    lean = np.arccos(np.clip(np.sum(usual * up, axis=-1), -1, 1))
+    further = rotations.about(axis, (reach - 1) * lean)
+    acc = GRAVITY * rotations.rotate(further, up) + force * (imu.acc - GRAVITY * up)
+    q = rotations.multiply(q, rotations.inverse(further))
+
+    def retimed(spans: tuple[Span, ...]) -> tuple[Span, ...]:
+        return tuple(span._replace(start_s=span.start_s / tempo, end_s=span.end_s / tempo) for span in spans)
+
+    block = body_block(acc, imu.gyr * tempo * reach, imu.rate_hz * tempo, imu.segments, q)
+    return replace(take, block=block, spans=retimed(take.spans), kicks=retimed(take.kicks))
+
+
+def _wobble(acc: Array, gyr: Array, rate_hz: float, loose: bool, rng: np.random.Generator) -> None:
+    """Add to one sensor the ringing of the flesh or garment under it."""
+    ring_hz = min(rng.uniform(4, 10) if loose else rng.uniform(8, 30), 0.4 * rate_hz)
+    ring = lfilter(*iirpeak(ring_hz, rng.uniform(1, 3), fs=rate_hz), np.nan_to_num(acc - acc[0]), axis=0)
+    size = rng.uniform(0, 2.0 if loose else 1.0)
+    acc += size * ring @ (0.6 * np.eye(3) + 0.3 * rng.normal(size=(3, 3)))
+    gyr += size * ring @ (0.08 * rng.normal(size=(3, 3)))
+
+
+def _resampled(values: Array, positions: Array) -> Array:
+    below = np.minimum(positions.astype(int), len(values) - 2)
+    share = (positions - below)[:, None, None]
+    return np.asarray((1 - share) * values[below] + share * values[below + 1])
+
+
+def on_another_device(take: Take, rng: np.random.Generator) -> Take:
+    """Other mountings, wobble, bandwidth, rate, ranges and noise; now and then held samples or a gap."""
+    imu, count = take.block.imu, len(take.block.imu.segments)
+    mounting = _unit(rng.normal(size=(count, 4)))
+    acc, gyr = (rotations.rotate(rotations.inverse(mounting), values) for values in (imu.acc, imu.gyr))
+    error = rotations.about(_unit(rng.normal(size=(count, 3))), TILT_ERROR_RAD * rng.normal(size=count))
+    q = rotations.multiply(error, rotations.multiply(take.block.q_world_sensor, mounting))
+    for s, segment in enumerate(imu.segments):
+        if rng.random() < 0.6:
+            _wobble(acc[:, s], gyr[:, s], imu.rate_hz, role_of(segment) == "torso" and rng.random() < 0.4, rng)
+        if rng.random() < 0.15:  # clocks that disagree
+            lag = round(rng.uniform(-MAX_LAG_S, MAX_LAG_S) * imu.rate_hz)
+            late = np.clip(np.arange(len(acc)) - lag, 0, len(acc) - 1)
+            acc[:, s], gyr[:, s], q[:, s] = acc[late, s], gyr[late, s], q[late, s]
+
+    rate_hz = min(float(rng.choice(RATES_HZ)), imu.rate_hz)
+    bandwidth_hz = rate_hz * rng.uniform(0.2, 0.9)  # above half the rate, the device lets the signal alias
+    if bandwidth_hz < 0.45 * imu.rate_hz:
+        low_pass = butter(2, bandwidth_hz, fs=imu.rate_hz, output="sos")
+        acc, gyr = (x + sosfilt(low_pass, d := np.nan_to_num(x - x[0]), axis=0) - d for x in (acc, gyr))
+    positions = np.arange(rng.random(), len(acc) - 1, imu.rate_hz / rate_hz)
+    if rate_hz == imu.rate_hz:
+        positions = np.floor(positions)
+    if rate_hz >= 50 and rng.random() < 0.15:
+        positions = np.maximum.accumulate(positions * (rng.random(len(positions)) > 0.25))
+    acc, gyr, q = _resampled(acc, positions), _resampled(gyr, positions), q[np.rint(positions).astype(int)]
+
+    acc += 0.02 * _factor(rng, 5) * rng.normal(size=acc.shape) + 0.12 * rng.normal(size=(count, 3))
+    gyr += 0.005 * _factor(rng, 5) * rng.normal(size=gyr.shape) + 0.015 * rng.normal(size=(count, 3))
+    acc_range, gyr_range = GRAVITY * rng.choice(ACC_RANGES_G), math.radians(rng.choice(GYR_RANGES_DEG_S))
+    acc, gyr = np.clip(acc, -acc_range, acc_range), np.clip(gyr, -gyr_range, gyr_range)
+    for _ in range(rng.poisson(len(acc) / rate_hz / 10)):
+        start = rng.integers(len(acc))
+        rows = slice(start, start + round(rng.uniform(0.05, 1.0) * rate_hz)), rng.random(count) < 0.5
+        acc[rows] = gyr[rows] = q[rows] = np.nan
+    return replace(take, block=body_block(acc, gyr, rate_hz, imu.segments, q))
+
+
+def varied(take: Take, rng: np.random.Generator) -> Take:
+    tempo, reach, force = (float(_factor(rng, largest)) for largest in (TEMPO, REACH, FORCE))
+    # A fast and wide version of a run would be a sprint, so the two do not add up in full.
+    return on_another_device(restyled(take, tempo, reach / math.sqrt(tempo), force), rng)

@@ -1,0 +1,127 @@
+"""Rows of features with their labels, for every expert that some takes can teach."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ss_core.records.base import Array
+from ss_har.frames import FRAME_HZ, HIP, MARGIN, STEP, UP, Framer, Indices, padded, usable_sensors
+from ss_har.learning.augment import varied
+from ss_har.learning.takes import Span, Take
+from ss_har.methods import METHODS
+from ss_har.model import KICKS, NO_KICK
+from ss_har.swings import MIN_SWING_RAD_S, find_swings, swing_features, swing_speed
+from ss_har.views import ANY, ROLES, WINDOW_VIEWS, View, cover, fillings, kick_leads, role_of, side_of
+
+SAME_SWING = 25  # frames around a kick in which that leg's other swings are neither kick nor its opposite
+TELLING_RAD_S = 9.0  # slower swings that are no kick abound and teach little, so they are thinned out
+SHORTEST_TAKE_S = 1.0
+
+
+class Rows(NamedTuple):
+    features: NDArray[np.float32]
+    labels: NDArray[np.str_]
+    person: str
+    source: str
+
+
+class Examples:
+    def __init__(self, method: str = "default", *, every_view: bool = False) -> None:
+        """With `every_view`, sensors on known segments also teach the experts for unknown ones."""
+        self.method = method
+        self.rows: dict[tuple[str, View], list[Rows]] = defaultdict(list)
+        self.kicks: dict[str, int] = defaultdict(int)  # of each person
+        self._every_view = every_view
+
+    def add(self, take: Take, rng: np.random.Generator, copies: int = 0, step: int = STEP) -> None:
+        """A window every `step` frames of the take and of `copies` variations. The published methods use none."""
+        if len(take.block) < SHORTEST_TAKE_S * take.block.imu.rate_hz:
+            return
+        self.kicks[take.person] += len(take.kicks)
+        for copy in range(1 + copies * (self.method == "default")):
+            version = varied(take, rng) if copy else take
+            framer = Framer(version.block, hips=METHODS[self.method].needs == HIP)
+            frames = padded(framer.push(version.block), MARGIN + framer.first, MARGIN)
+            self._add_windows(version, frames, step, rng)
+            if self.method == "default":
+                self._add_swings(version, frames, rng)
+
+    def _keep(self, task: str, view: View, take: Take, features: Array, labels: Iterable[str]) -> None:
+        self.rows[task, view].append(Rows(features.astype(np.float32), np.array(labels), take.person, take.source))
+
+    def _views(self, sensors: dict[int, str]) -> list[View]:
+        roles = tuple(sorted(map(role_of, sensors.values()), key=ROLES.index))
+        if self.method == "default":
+            named = [view for view in WINDOW_VIEWS if view != ANY and fillings(view, sensors)]
+            return named + [ANY] * (self._every_view or not named)
+        if self.method == "liu":
+            return [("thigh",) * roles.count("thigh")] * ("thigh" in roles)
+        if self.method == "mascher":
+            legs = [view for role in ("shank", "thigh", "torso", "any") for view in ((role, role), (role,))]
+            return [view for view in legs if view != ("any", "any") and cover([view], sensors)][:1]
+        return [tuple(role for role in roles if role != "any") or ANY]
+
+    def _add_windows(self, take: Take, frames: Array, step: int, rng: np.random.Generator) -> None:
+        centres = np.arange(MARGIN + rng.integers(min(step, len(frames) - 2 * MARGIN)), len(frames) - MARGIN, step)
+        labels = _labels_at(take.spans, centres)
+        method, sensors = METHODS[self.method], dict(enumerate(take.block.imu.segments))
+        masks = usable_sensors(frames, centres, method.needs)
+        for view in self._views(sensors):
+            ways = fillings(view, sensors)
+            turn = rng.integers(len(ways), size=len(centres))  # one way for each window is variety enough
+            for index, way in enumerate(ways):
+                bits = sum(1 << s for s in way)
+                rows = (turn == index) & (masks & bits == bits) & (labels != "")
+                for task, features in method.features.items():
+                    names, wanted = labels, rows
+                    if "ball" in method.features:
+                        ball = np.isin(labels, KICKS)
+                        wanted = rows & {"window": ~ball, "kind": ball, "ball": True}[task]
+                        names = np.where(ball, "kick", NO_KICK) if task == "ball" else labels
+                    if wanted.any():
+                        self._keep(task, view, take, features(frames, centres[wanted], view, way), names[wanted])
+
+    def _add_swings(self, take: Take, frames: Array, rng: np.random.Generator) -> None:
+        segments = take.block.imu.segments
+        leads = kick_leads(dict(enumerate(segments)))
+        if self._every_view:
+            leads += kick_leads({s: name for s, name in enumerate(segments) if role_of(name) == "thigh"})
+            leads += [("any", int(s), None) for s in rng.permutation(len(segments))[:2]]
+        leads = list(dict.fromkeys(leads))
+        swings = {
+            (role, s): find_swings(frames, s, MARGIN, len(frames) - MARGIN, MIN_SWING_RAD_S[role])
+            for role, s, _ in leads
+        }
+        speeds = {key: np.array([swing_speed(frames, key[1], at) for at in found]) for key, found in swings.items()}
+        no_kick = tuple(span._replace(label=NO_KICK) for span in take.spans)
+        labels = {key: _labels_at(no_kick, at).astype(object) for key, at in swings.items()}
+        for kick in take.kicks:
+            start, stop = (MARGIN + time_s * FRAME_HZ for time_s in kick[:2])
+            inside = {key: speeds[key] * ((found >= start) & (found <= stop)) for key, found in swings.items()}
+            fastest = max(inside, key=lambda key: inside[key].max(initial=0), default=None)
+            for key, found in swings.items():
+                segment = segments[key[1]]
+                if side_of(segment) == kick.side if kick.side else key == fastest:
+                    labels[key][(found > start - SAME_SWING) & (found < stop + SAME_SWING)] = ""
+                    if inside[key].any() and (key[0], role_of(segment)) != ("any", "thigh"):
+                        labels[key][inside[key].argmax()] = kick.label
+        for role, s, other in leads:
+            names, found = labels[role, s].astype(str), swings[role, s]
+            thinned = (names == NO_KICK) & (rng.random(len(found)) * TELLING_RAD_S > speeds[role, s])
+            wanted = (names != "") & ~thinned & (usable_sensors(frames, found, UP) >> s & 1 == 1)
+            if wanted.any():
+                both = other is not None and role != "any"
+                second = other if both else -1
+                features = swing_features(frames, found[wanted], s, second, float(take.block.imu.rate_hz))
+                self._keep("kick", (role,) * (1 + both), take, features, names[wanted])
+
+
+def _labels_at(spans: tuple[Span, ...], frames: Indices) -> NDArray[np.str_]:
+    labels = np.full(len(frames), "", object)
+    times_s = (frames - MARGIN) / FRAME_HZ
+    for span in spans:
+        labels[(times_s >= span.start_s) & (times_s < span.end_s)] = span.label
+    return labels.astype(str)

@@ -1,0 +1,122 @@
+"""Labelled stretches of a recording, and the label files that they come from."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ss_core.errors import InputError
+from ss_core.records.blocks import BodyBlock
+from ss_core.table import Table
+from ss_har.model import KICKS
+
+TAKE_S = 40.0  # a recording is learnt in pieces, so that memory does not grow with it
+SLACK_S = 0.05  # times in a label file are rounded
+MAX_CLASSES = 64
+
+
+class Span(NamedTuple):
+    start_s: float
+    end_s: float
+    label: str
+    side: str = ""  # of a kick, if known
+
+
+@dataclass(frozen=True)
+class Take:
+    """Times count from the block's first sample. What no span covers is not learnt from.
+
+    A span with an empty label says only that it holds no kick but those listed.
+    """
+
+    person: str
+    source: str  # classes are balanced within each source
+    block: BodyBlock
+    spans: tuple[Span, ...]
+    kicks: tuple[Span, ...] = ()  # each holds a kick's fastest swing
+
+
+@dataclass(frozen=True)
+class Labels:
+    file: Path
+    spans: tuple[Span, ...]  # in order
+    last_line: int  # of the span that ends last
+
+    def check_within(self, duration_s: float) -> None:
+        if (end_s := self.spans[-1].end_s) > duration_s + SLACK_S:
+            cause = f"this label ends at {end_s:g} s, outside the recording of {duration_s:g} s"
+            remedy = (
+                "Count times in seconds from the recording's first sample, and check that the files belong together."
+            )
+            raise InputError(cause, remedy, file=self.file, place=f"line {self.last_line}")
+
+
+def read_labels(file: Path) -> Labels:
+    """A table with the columns of activities.csv."""
+    table = Table(file)
+    columns = [table.require(name) for name in ("start_s", "end_s", "label")]
+    rows = []
+    for line, cells in table.rows():
+        start, end, label = (cells[column].strip() if column < len(cells) else "" for column in columns)
+        if label.startswith(("'=", "'+", "'-", "'@")):  # as activities.csv guards such text from a spreadsheet
+            label = label[1:]
+        span = Span(table.number(start, line), table.number(end, line), label)
+        if not label:
+            raise InputError(
+                "the label is empty", "Name the class, or delete the row.", file=file, place=f"line {line}"
+            )
+        if not -SLACK_S <= span.start_s < span.end_s < math.inf:
+            cause = f"{span.start_s:g} to {span.end_s:g} s is " + (
+                "outside the recording" if span.start_s < 0 else "no stretch of time"
+            )
+            raise InputError(cause, "Give 0 ≤ start_s < end_s.", file=file, place=f"line {line}")
+        rows.append((span, line))
+    if not rows:
+        raise InputError("it holds no labels", "Add rows of start_s, end_s, label.", file=file)
+    rows.sort()
+    for (before, earlier), (span, line) in pairwise(rows):
+        if span.start_s < before.end_s - 1e-3:
+            cause = f"{span.label!r} from {span.start_s:g} s overlaps {before.label!r} of line {earlier}"
+            remedy = f"End that one, now at {before.end_s:g} s, before this one starts."
+            raise InputError(cause, remedy, file=file, place=f"line {line}")
+    if len(names := {span.label for span, _ in rows}) > MAX_CLASSES:
+        raise InputError(f"it names {len(names)} classes", f"Use at most {MAX_CLASSES}.", file=file)
+    return Labels(file, tuple(span for span, _ in rows), rows[-1][1])
+
+
+def takes_of(blocks: Iterable[BodyBlock], labels: Labels, person: str) -> Iterator[Take]:
+    """The labelled pieces of a recording. Raises once it turns out shorter than its labels."""
+    held: list[BodyBlock] = []
+    duration_s = 0.0
+    for block in blocks:
+        full = held and (block.imu.first - held[0].imu.first) / block.imu.rate_hz >= TAKE_S
+        if held and (full or block.imu.segments != held[0].imu.segments):
+            yield from _take(held, labels, person)
+            held = []
+        held.append(block)
+        duration_s = block.imu.end / block.imu.rate_hz
+    labels.check_within(duration_s)
+    if held:
+        yield from _take(held, labels, person)
+
+
+def _take(blocks: list[BodyBlock], labels: Labels, person: str) -> Iterator[Take]:
+    def joined(parts: list[object]) -> dict[str, np.ndarray]:
+        names = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
+        return {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+
+    imu = blocks[0].imu
+    start_s, end_s = imu.first / imu.rate_hz, blocks[-1].imu.end / imu.rate_hz
+    spans = tuple(
+        Span(span.start_s - start_s, span.end_s - start_s, span.label)
+        for span in labels.spans
+        if span.end_s > start_s and span.start_s < end_s
+    )
+    if spans:
+        whole = replace(imu, first=0, **joined([block.imu for block in blocks]))  # type: ignore[arg-type]
+        block = replace(blocks[0], imu=whole, **joined([*blocks]))
+        yield Take(person, "recordings", block, spans, tuple(span for span in spans if span.label in KICKS))

@@ -1,0 +1,200 @@
+import json
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import refdata
+from har_training.sources import oriented
+from refdata import SHORTS, TIGHTS
+from ss_core.config import Athlete
+from ss_core.records.activity import Activity, Event
+from ss_core.records.blocks import GYR_CLIPPED
+from ss_core.records.notice import Notice
+from ss_har.results import write_results
+from ss_har.stage import ActivityStage
+from support.har_motion import of, player, run, vertical, worn
+
+SHANKS = ("shank_l", "shank_r")
+
+
+def label_at(records, time_s):
+    return next(item.label for item in of(Activity, records) if item.start_s <= time_s < item.end_s)
+
+
+def agreement(records):
+    times_s = [(time_s, span.label) for span in player()[1] for time_s in np.arange(span.start_s, span.end_s, 0.1)]
+    return np.mean([label_at(records, time_s) == label for time_s, label in times_s])
+
+
+def assert_true_events(records, sides="lr"):
+    truth = [event for event in player()[2] if event.side in sides]
+    events = sorted(of(Event, records), key=lambda event: event.time_s)
+    assert [(event.kind, event.side) for event in events] == [(event.kind, event.side) for event in truth]
+    assert [event.time_s for event in events] == pytest.approx([event.time_s for event in truth], abs=0.2)
+
+
+def summary_of(records, folder):
+    return write_results(SimpleNamespace(folder=folder, records=lambda kind: iter(of(kind, records))))
+
+
+@pytest.mark.parametrize(
+    ("segments", "sides"),
+    [
+        (TIGHTS, "lr"),
+        (SHORTS, "lr"),
+        (SHANKS, "lr"),
+        (("shank_l",), "l"),
+        (("trunk", *SHORTS[1:]), "lr"),
+        (("trunk",), ""),
+    ],
+)
+def test_every_set_follows_the_simulated_player(segments, sides):
+    records = run(worn(*segments))
+    assert agreement(records) > 0.8
+    assert_true_events(records, sides)
+
+
+@pytest.mark.parametrize("rate_hz", [25.0, 59.94, 1000.0])
+def test_any_rate(rate_hz):
+    records = run(oriented(player(rate_hz)[0].only(*TIGHTS)))
+    assert agreement(records) > 0.8
+    assert_true_events(records)
+
+
+def test_mounting_changes_nothing_and_a_mirror_only_the_side():
+    trial = player()[0].only(*TIGHTS)
+    plain, other = (run(oriented(version)) for version in (trial, trial.mirrored().remounted(np.random.default_rng(1))))
+    assert [item.label for item in of(Activity, other)] == [item.label for item in of(Activity, plain)]
+    swap = {"l": "r", "r": "l", "": ""}
+    assert [(e.kind, swap[e.side], e.time_s) for e in of(Event, other)] == [
+        (e.kind, e.side, e.time_s) for e in of(Event, plain)
+    ]
+
+
+@pytest.mark.parametrize("size", [7, 10, 1999])
+def test_block_size_changes_nothing(size):
+    block = worn(*TIGHTS).part(4321, 7400)
+    assert run(block, size) == run(block)
+
+
+@pytest.mark.parametrize(("start", "stop"), [(0, 1), (0, 30), (4321, 5000), (40, 400)])
+def test_labels_tile_the_stream(start, stop):
+    labels = of(Activity, run(worn(*SHORTS).part(start, stop)))
+    assert [item.start_s for item in labels] == [start / 200, *(item.end_s for item in labels[:-1])]
+    assert labels[-1].end_s == stop / 200
+    assert all(0 < item.end_s - item.start_s < 0.2001 and 0 <= item.confidence <= 1 for item in labels)
+
+
+def test_labels_and_events_are_final_within_one_and_a_half_seconds():
+    block, stage, delays_s = worn(*TIGHTS), ActivityStage(Athlete()), []
+    for start in range(0, len(block), 10):
+        for record in stage.push(block.part(start, start + 10)):
+            if not isinstance(record, Notice):
+                delays_s.append((start + 10) / 200 - getattr(record, "time_s", record.start_s))
+    assert len(delays_s) > 250
+    assert max(delays_s) <= 1.5
+
+
+def test_kick_speed_is_the_gyroscopes_peak_and_a_lower_bound_when_clipped():
+    block = worn("shank_r")
+    speed = np.degrees(np.linalg.norm(block.imu.gyr[:, 0], axis=1))
+    shot = next(event for event in of(Event, run(block)) if event.kind == "shot")
+    assert shot.measures["peak_shank_deg_s"] == pytest.approx(speed.max())
+    assert not shot.measures["peak_is_lower_bound"]
+
+    limit = np.radians(1000)
+    flags = (np.abs(block.imu.gyr) >= limit).any(axis=2) * np.uint8(GYR_CLIPPED)
+    clipped = replace(block, imu=replace(block.imu, gyr=block.imu.gyr.clip(-limit, limit), flags=flags))
+    assert next(event for event in of(Event, run(clipped)) if event.kind == "shot").measures["peak_is_lower_bound"]
+
+
+def test_no_shank_no_shank_speed():
+    assert all("peak_shank_deg_s" not in event.measures for event in of(Event, run(worn(*SHORTS))))
+
+
+@pytest.mark.parametrize(("segments", "error_s"), [(("pelvis",), 0.03), (SHANKS, 0.06)])
+def test_flight_time_and_height(segments, error_s):
+    (jump,) = (event for event in of(Event, run(worn(*segments))) if event.kind == "jump")
+    (true,) = (event for event in player()[2] if event.kind == "jump")
+    assert jump.measures["flight_s"] == pytest.approx(true.measures["flight_s"], abs=error_s)
+    assert jump.measures["height_m"] == pytest.approx(true.measures["height_m"], abs=1.3 * error_s)
+
+
+def test_hopping_is_one_span_with_an_event_for_each_hop():
+    contact = np.sin(np.linspace(0, np.pi, 27)[1:-1])
+    hop = np.concatenate([np.zeros(25), contact * 50 / contact.sum()])
+    records = run(vertical(np.concatenate([np.ones(300), hop[25:], *[hop] * 12, np.ones(300)])))
+    labels = [item.label for item in of(Activity, records)]
+    assert set(labels[18:44]) == {"jump"}
+    assert labels[0] == labels[-1] == "stand"
+    assert len(of(Event, records)) == 12
+
+
+def test_a_gap_is_unknown_and_a_lost_sensor_is_done_without():
+    block = worn(*TIGHTS)
+    block.imu.acc[1400:2000] = block.imu.gyr[1400:2000] = np.nan
+    block.imu.acc[2000:, :3] = block.imu.gyr[2000:, :3] = np.nan
+    records = run(block)
+    assert [label_at(records, time_s) for time_s in (6.5, 8.5, 11.0)] == ["walk", "unknown", "walk"]
+    assert_true_events(records)
+
+
+def test_held_samples_and_a_frozen_sensor():
+    trial = player()[0].only(*TIGHTS)
+    rows = np.maximum.accumulate(np.arange(len(trial)) * (np.random.default_rng(0).random(len(trial)) > 0.3))
+    acc, gyr = trial.acc[rows], trial.gyr[rows]
+    acc[1500:1700, 3], gyr[1500:1700, 3] = acc[1500, 3], gyr[1500, 3]
+    records = run(oriented(replace(trial, acc=acc, gyr=gyr)))
+    assert agreement(records) > 0.8
+    assert_true_events(records)
+
+
+def test_a_shaken_sensor_is_unknown():
+    trial, rng = player()[0].only("pelvis"), np.random.default_rng(0)
+    shaken = replace(trial, acc=rng.normal(0, 25, (2000, 1, 3)), gyr=rng.normal(0, 8, (2000, 1, 3)))
+    records = run(oriented(shaken))
+    assert {item.label for item in of(Activity, records)} == {"unknown"}
+    assert not of(Event, records)
+
+
+def test_segments_that_are_told_later():
+    block, stage = worn(*TIGHTS), ActivityStage(Athlete())
+    hidden = block.part(0, 4000)
+    records = stage.push(replace(hidden, imu=replace(hidden.imu, segments=("",) * 5)))
+    records += stage.push(block.part(4000, len(block))) + stage.finish()
+    assert [label_at(records, time_s) for time_s in (2, 8, 18)] == ["stand", "walk", "run"]
+    assert_true_events(records)
+
+
+def test_intensity_is_selectable_and_serves_without_a_gyroscope():
+    block = worn(*SHORTS)
+    chosen = run(block, model="intensity")
+    block.imu.gyr[:] = block.q_world_sensor[:] = np.nan
+    fallback = run(block)
+    for records in (chosen, fallback):
+        assert [label_at(records, time_s) for time_s in (2, 8, 18)] == ["stand", "walk", "run"]
+        assert not of(Event, records)
+    assert any(notice.level == "warn" and "gyroscope" in notice.text for notice in of(Notice, fallback))
+
+
+def test_results_leave_out_what_the_set_cannot_see(tmp_path):
+    summary = summary_of(run(worn("trunk").part(0, 2000)), tmp_path)
+    assert summary["counts"] == {"jump": 0}
+    assert set(summary["activity_absent"]) == {"kick", "shot", "pass"}
+    assert "kick" not in summary["activity_s"]
+    assert sum(summary["activity_s"].values()) == pytest.approx(10)
+    assert json.dumps(summary)
+    header, *rows = (line.split(",") for line in (tmp_path / "activities.csv").read_text().splitlines())
+    assert header[:3] == ["start_s", "end_s", "label"]
+    assert [row[2] for row in rows] == ["stand", "walk"]
+
+
+@pytest.mark.parametrize("segments", [TIGHTS, SHORTS, SHANKS, ("shank_l",), ("shank_r",), ("pelvis",)])
+def test_real_walks_hold_no_kick_or_jump(data, segments):
+    for trial, standing_s, walking_s in ((refdata.walk_vicon(data), 5, 13), (refdata.full_body(data), 20, 85)):
+        records = run(oriented(trial.only(*segments)))
+        assert not of(Event, records)
+        assert not {"kick", "jump"} & {item.label for item in of(Activity, records)}
+        assert (label_at(records, standing_s), label_at(records, walking_s)) == ("stand", "walk")
