@@ -15,7 +15,7 @@ import yaml
 
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
 from support.graph import Graph, listener, shorts, summary, until
-from support.live import G, free_port, line
+from support.live import G, accept, free_port, line
 
 sensor_msgs = pytest.importorskip("sensor_msgs.msg")
 RATE_HZ, SECONDS, SPEED = 100, 14, 3
@@ -29,9 +29,9 @@ def walk():
     return block, np.degrees(np.concatenate([motion.angles for motion in recording.motions()])[:, 3])
 
 
-def live(tmp_path, athletes, *options):
+def live(tmp_path, athletes):
     (tmp_path / "config.yaml").write_text(yaml.safe_dump({"athletes": athletes}))
-    return Graph("live", "--config", tmp_path / "config.yaml", "--out", tmp_path / "out", "--no-dashboard", *options)
+    return Graph("live", "--config", tmp_path / "config.yaml", "--out", tmp_path / "out", "--no-dashboard")
 
 
 def knee_error_deg(folder, truth_deg):
@@ -40,10 +40,13 @@ def knee_error_deg(folder, truth_deg):
     return np.sqrt(np.mean((measured - truth_deg)[-2 * RATE_HZ :] ** 2))
 
 
-def test_a_team_on_topics_serial_and_udp_where_one_board_has_wrong_units(tmp_path, walk):
+def test_a_team_on_every_kind_of_device_where_one_board_has_wrong_units(tmp_path, walk):
     from diagnostic_msgs.msg import DiagnosticArray
 
+    pytest.importorskip("ximu3")
     block, knee_deg = walk
+    server = socket.create_server(("127.0.0.1", 0))
+    server.settimeout(120)
     board, host = pty.openpty()
     tty.setraw(host)
     ports = free_port(), free_port()
@@ -55,6 +58,9 @@ def test_a_team_on_topics_serial_and_udp_where_one_board_has_wrong_units(tmp_pat
         "wrong": [{"kind": "udp", "port": ports[1], "columns": columns}],
     }
     athletes = [{"name": name, "source": {"units": {"time": "ms"}, "devices": it}} for name, it in sources.items()]
+    (tmp_path / "sensors.yaml").write_text("devices: {trunk: {acc: {bias: [0, 0, 4.45]}}}")
+    ximu = {"kind": "ximu3", "sensor": "trunk", "host": "127.0.0.1", "port": server.getsockname()[1]}
+    athletes.append({"name": "ximu", "source": {"devices": [ximu], "device_calibration": "sensors.yaml"}})
     with listener() as ros, live(tmp_path, athletes) as graph, socket.socket(type=socket.SOCK_DGRAM) as sender:
         sender.bind(("127.0.0.1", 0))
         reports = ros.collect(DiagnosticArray, "/diagnostics")
@@ -65,6 +71,8 @@ def test_a_team_on_topics_serial_and_udp_where_one_board_has_wrong_units(tmp_pat
 
         ros.until(lambda: any("waiting for topic /lab/pelvis/data_raw" in status.message for status in statuses()))
         until(lambda: all(publisher.get_subscription_count() for publisher in publishers))
+        with server, accept(server) as connection:
+            connection.sendall(b"".join(line("I", n * 10_000, 0, 0, 0, 0, 0, 1 + 4.45 / G) for n in range(300)))
         os.write(board, b"\xff\0booting\r\n")
         start = time.monotonic()
         for n, rows in enumerate(np.concatenate([block.acc, block.gyr], axis=2)):
@@ -88,20 +96,8 @@ def test_a_team_on_topics_serial_and_udp_where_one_board_has_wrong_units(tmp_pat
     for name in ("topics", "cable", "wifi"):
         assert summary(tmp_path / "out" / name)["duration_s"] == pytest.approx(SECONDS, abs=0.02)
         assert knee_error_deg(tmp_path / "out" / name, knee_deg) < 8
-
-
-def test_an_x_imu3_with_a_calibration(tmp_path):
-    pytest.importorskip("ximu3")
-    (tmp_path / "sensors.yaml").write_text("devices: {trunk: {acc: {bias: [0, 0, 4.45]}}}")
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        server.settimeout(120)
-        device = {"kind": "ximu3", "sensor": "trunk", "host": "127.0.0.1", "port": server.getsockname()[1]}
-        source = {"devices": [device], "device_calibration": "sensors.yaml"}
-        with live(tmp_path, [{"source": source}], "--duration", 2) as graph, server.accept()[0] as connection:
-            connection.sendall(b"".join(f"I,{n * 10_000},0,0,0,0,0,{1 + 4.45 / G:.6f}\n".encode() for n in range(300)))
-            graph.wait()
-    (sensor,) = json.loads(shorts("inspect", tmp_path / "out", "--json"))["sensors"]
-    assert sensor["acc_median"] == pytest.approx(G, abs=0.001)
+    (trunk,) = json.loads(shorts("inspect", tmp_path / "out", "--athlete", "ximu", "--json"))["sensors"]
+    assert trunk["acc_median"] == pytest.approx(G, abs=0.001)
 
 
 def test_a_bad_device_is_refused_before_any_node_starts(tmp_path):

@@ -1,6 +1,5 @@
 """The maker's library, talking TCP on loopback to a server that sends x-IMU3 messages."""
 
-import select
 import socket
 import sys
 import time
@@ -10,7 +9,7 @@ import pytest
 
 from ss_core.errors import InputError
 from ss_driver.live import ximu
-from support.live import G, Listener, free_port, swing
+from support.live import G, Listener, accept, free_port, swing
 
 TRUTH = swing(np.arange(300) / 100)
 
@@ -22,13 +21,6 @@ def messages(first_us):
         text += "" if n % 5 else f"M,{stamp},0.4,0.0,-0.8\n"
         text += f"I,{stamp}," + ",".join(f"{value:.6f}" for value in (*np.degrees(row[3:]), *row[:3] / G)) + "\n"
     return text.encode()
-
-
-def accept(server):
-    """The next connection that the library has not given up already."""
-    while select.select([connection := server.accept()[0]], [], [], 0)[0]:
-        connection.close()
-    return connection
 
 
 def test_it_is_waited_for_read_and_picked_up_again(monkeypatch):

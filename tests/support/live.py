@@ -1,5 +1,6 @@
 """Boards for the live source, and a motion whose every sample is known in closed form."""
 
+import select
 import socket
 
 import numpy as np
@@ -31,6 +32,13 @@ def free_port(kind=socket.SOCK_DGRAM):
     with socket.socket(socket.AF_INET, kind) as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
+
+
+def accept(server):
+    """The next connection that the x-IMU3 library has not given up already."""
+    while select.select([connection := server.accept()[0]], [], [], 0)[0]:
+        connection.close()
+    return connection
 
 
 class Listener:
