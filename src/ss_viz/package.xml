@@ -6,7 +6,13 @@
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
   <exec_depend>ss_core</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
+  <exec_depend>python3-tornado</exec_depend>
+  <!-- The dashboard also needs bokeh from PyPI. -->
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <export>

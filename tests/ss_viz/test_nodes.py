@@ -1,33 +1,41 @@
 """The edges and the viewing nodes over real DDS, fed with motion known in closed form."""
 
+# ruff: noqa: E402
+
+import asyncio
 import io
 import json
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import yourdfpy
 from scipy.spatial.transform import Rotation
+from tornado.websocket import websocket_connect
 
 from support.graph import until
-from support.viz_motion import SHORTS, swinging
+from support.viz_motion import SHORTS, load, swinging
 
 rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from sensor_msgs.msg import JointState  # noqa: E402
-from std_msgs.msg import String  # noqa: E402
-from tf2_msgs.msg import TFMessage  # noqa: E402
-from visualization_msgs.msg import Marker, MarkerArray  # noqa: E402
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker, MarkerArray
 
-from ss_calib.edges import BodyEdge  # noqa: E402
-from ss_core.records.activity import Activity, Event  # noqa: E402
-from ss_core.records.blocks import BodyBlock  # noqa: E402
-from ss_core.records.calibration import Calibration  # noqa: E402
-from ss_core.records.load import Load  # noqa: E402
-from ss_core.ros.node import Executor, GraphNode  # noqa: E402
-from ss_core.ros.outlet import Outlet  # noqa: E402
-from ss_core.ros.qos import LATCHED, STREAM  # noqa: E402
-from ss_viz.node import VizNode  # noqa: E402
+from ss_calib.edges import BodyEdge
+from ss_core.records.activity import Activity, Event
+from ss_core.records.blocks import BodyBlock
+from ss_core.records.calibration import Calibration
+from ss_core.records.load import Load
+from ss_core.ros.node import Executor, GraphNode
+from ss_core.ros.outlet import Outlet
+from ss_core.ros.qos import LATCHED, STREAM
+from ss_viz.dashboard import node as dashboard
+from ss_viz.node import VizNode
 
 OPTIONS = {
     "athletes": [{"name": "Ann", "height_m": 2.0}, {"name": "Bo"}],
@@ -158,3 +166,69 @@ def test_only_watched_athletes_are_read_however_often_viewers_come_and_go(bench)
         assert (readers(bench.ann), readers(bench.bo)) == (1, 0)
         bench.node.destroy_subscription(viewer)
         bench.until(lambda: not readers(bench.ann), swinging(0), swinging(25))
+
+
+def test_rviz_gets_the_label_the_instruction_and_strain_on_the_thighs(bench):
+    bench.ann.publish(Calibration(0, "stand_still", "Stand still.", "auto", ()))  # before anyone watches
+    bench.add(VizNode())
+    skeletons = bench.collect(MarkerArray, "/Ann/skeleton")
+
+    def complete():
+        markers = {marker.ns: marker for array in skeletons[-1:] for marker in array.markers}
+        return {"activity", "calibration"} <= set(markers) and markers["thigh_r"].color.g < 0.1 and markers
+
+    markers = bench.until(complete, Activity(0, 0.2, "sprint", 1), load(0.1, strain_l=-3, strain_r=15), swinging(0))
+    assert [markers[name].text for name in ("athlete", "activity", "calibration")] == ["Ann", "sprint", "Stand still."]
+    assert markers["activity"].pose.position.z > 2.0
+    assert markers["thigh_l"].color.g > 0.9
+
+
+def test_the_dashboard_reads_while_watched_and_passes_on_a_recalibration(bench, monkeypatch, capsys):
+    monkeypatch.setattr(dashboard, "LINGER_S", 0.0)
+    server = bench.add(dashboard.DashboardNode()).server
+    assert capsys.readouterr().out == f"Dashboard: {server.url}\n"
+    bench.node.create_service(Trigger, "/Ann/recalibrate", lambda *_: Trigger.Response(success=True, message="Anew."))
+    diagnostics = bench.node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+    low = DiagnosticStatus(level=DiagnosticStatus.WARN, name="Ann/driver/pelvis/health", hardware_id="Ann", message="!")
+    bench.node.create_timer(0.05, lambda: diagnostics.publish(DiagnosticArray(status=[low])))
+    bench.until(bench.ann.publishers["activity"].get_subscription_count)
+    bench.ann.publish(Activity(0, 0.2, "walk", 1))
+    assert readers(bench.ann) == diagnostics.get_subscription_count() == 0
+
+    async def watch():
+        page = await websocket_connect(server.url.replace("http", "ws") + "feed")
+        await page.read_message()
+
+        async def ask(what, athlete=0):
+            await page.write_message(json.dumps({"ask": what, "athlete": athlete}))
+            return json.loads(await page.read_message())
+
+        frame = {}
+        while not (frame.get("health", {}).get("sensors") or [{}])[0].get("notes") or not frame["totals"]["hip_load_l"]:
+            frame = (await ask("frame"))["frame"]
+        counts = readers(bench.ann), readers(bench.bo)
+        replies = [(await ask("recalibrate", athlete))["reply"] for athlete in (0, 1)]
+        page.close()
+        await page.read_message()
+        return frame, counts, replies
+
+    with ThreadPoolExecutor() as pool:
+        watching = pool.submit(asyncio.run, asyncio.wait_for(watch(), 60))
+        blocks = (swinging(first, 250) for first in range(0, 10**9, 250))
+        bench.until(lambda: bench.ann.publish(next(blocks)) or watching.done(), load(1.0))
+    frame, counts, replies = watching.result()
+    assert frame["activities"] == [["walk", 0.2, 1]]  # counted before the page was opened
+    assert (counts, replies) == ((1, 0), ["Anew.", "The calibration node does not answer."])
+    bench.until(lambda: not readers(bench.ann) and not diagnostics.get_subscription_count())
+
+
+@pytest.mark.parametrize("display", ["", ":0"])
+def test_the_browser_is_opened_only_where_there_is_a_screen(bench, monkeypatch, tmp_path, display):
+    opened = []
+    monkeypatch.setenv("DISPLAY", display)
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    monkeypatch.setattr(dashboard.webbrowser, "open", opened.append)
+    (tmp_path / "config.yaml").write_text("dashboard: {port: 0}")
+    server = bench.add(dashboard.DashboardNode()).server
+    bench.until(lambda: opened or not display)
+    assert opened == ([server.url] if display else [])

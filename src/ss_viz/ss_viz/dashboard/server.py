@@ -127,7 +127,7 @@ class _Page(_Guarded, WebSocketHandler):
         self.server = server
         self.athlete: int | None = None
         self._cursor = Cursor()
-        self._sent_at = 0.0
+        self._asked = asyncio.Event()
         self._sending: asyncio.Task[None] | None = None
 
     def open(self, *_: str, **__: str) -> None:
@@ -139,6 +139,7 @@ class _Page(_Guarded, WebSocketHandler):
         names = [feed.athlete.name for feed in self.server.feeds]
         look = {"points": POINTS, "bones": BONES, "sides": SIDE_COLOURS, "strain": STRAIN_SCALE}
         self._send({"hello": {"athletes": names, "window_s": WINDOW_S, "figure": look}})
+        self._sending = asyncio.create_task(self._send_frames())
 
     def on_close(self) -> None:
         self.server.pages.discard(self)
@@ -154,8 +155,7 @@ class _Page(_Guarded, WebSocketHandler):
         if ask == "frame":
             if athlete != self.athlete:
                 self.athlete, self._cursor = athlete, Cursor()
-            if not self._sending or self._sending.done():
-                self._sending = asyncio.create_task(self._send_next())
+            self._asked.set()
         elif ask == "recalibrate":
             with suppress(queue.Full):
                 self.server.recalibrations.put_nowait((athlete, self._reply))
@@ -168,15 +168,15 @@ class _Page(_Guarded, WebSocketHandler):
             self._send({"frame": self.server.feeds[self.athlete].frame(self._cursor)})
         self.close(ENDED)
 
-    async def _send_next(self) -> None:
-        await asyncio.sleep(self._sent_at + FRAME_PERIOD_S - time.monotonic())
-        deadline = time.monotonic() + STALL_S
-        while (feed := self.server.feeds[self.athlete or 0]).version == self._cursor.version:
-            if time.monotonic() > deadline:
-                break
-            await asyncio.sleep(POLL_S)
-        self._sent_at = time.monotonic()
-        await self._send({"frame": feed.frame(self._cursor)})
+    async def _send_frames(self) -> None:
+        while await self._asked.wait():
+            deadline = time.monotonic() + STALL_S
+            while (feed := self.server.feeds[self.athlete or 0]).version == self._cursor.version:
+                if time.monotonic() > deadline:
+                    break
+                await asyncio.sleep(POLL_S)
+            self._asked.clear()
+            await asyncio.gather(self._send({"frame": feed.frame(self._cursor)}), asyncio.sleep(FRAME_PERIOD_S))
 
     def _reply(self, text: str) -> None:
         self.server.loop.call_soon_threadsafe(self._send, {"reply": text})

@@ -1,7 +1,7 @@
 // A scrolling BokehJS chart of the left and the right leg. The chosen leg is bold.
 
 const SIDES = ["l", "r"];
-const ROUND_STEPS = [1, 2, 5, 10];
+const ROUND_STEPS = [1, 1.5, 2, 3, 5, 7.5, 10];
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
@@ -56,7 +56,7 @@ export class Chart {
         major_label_text_font_size: "12px",
         major_label_text_color: colour("grey"),
       });
-      axis.ticker.setv({desired_num_ticks: 4, num_minor_ticks: 0});
+      axis.ticker.setv({desired_num_ticks: 5, num_minor_ticks: 0});
     }
     this.plot.xaxes[0].formatter = new Bokeh.NumeralTickFormatter({format: "00:00:00"});
     this.plot.xgrid.grid_line_color = this.plot.ygrid.grid_line_color = colour("line");
@@ -86,7 +86,7 @@ export class Chart {
     if (side !== this.side) {
       this.side = side;
       this.lines.forEach(({glyph}, index) => {
-        glyph.setv(SIDES[index] === side ? {line_width: 2.2, line_alpha: 1} : {line_width: 1, line_alpha: 0.4});
+        glyph.setv(SIDES[index] === side ? {line_width: 2.2, line_alpha: 1} : {line_width: 1.1, line_alpha: 0.6});
       });
     }
     return Object.fromEntries(SIDES.map((name, index) => [name, known[index].length ? Math.max(...known[index]) : null]));

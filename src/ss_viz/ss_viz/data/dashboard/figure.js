@@ -5,13 +5,13 @@ const LOOK_AT = 0.46;
 const SIDE_VIEW = -1.05; // rad from straight ahead: strides and both legs are plain from here
 const RAD_PER_PIXEL = 0.01;
 const KEY_PIXELS = {ArrowLeft: [-15, 0], ArrowRight: [15, 0], ArrowUp: [0, -10], ArrowDown: [0, 10]};
-const GROUND_RADIUS = 0.55;
+const GROUND_RADIUS = 0.45;
 const FAINT = "#4d5a68";
 const WIDTHS = {thigh: 0.046, shank: 0.034, foot: 0.018, pelvis: 0.024, trunk: 0.024};
 
 export class Figure {
   constructor(canvas, look) {
-    Object.assign(this, {canvas, look, pen: canvas.getContext("2d"), yaw: SIDE_VIEW, pitch: 0.22, aimed: false});
+    Object.assign(this, {canvas, look, pen: canvas.getContext("2d"), yaw: SIDE_VIEW, pitch: 0.16, aimed: false});
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
       this.grip = event;
@@ -64,8 +64,8 @@ export class Figure {
     const right = y * Math.cos(this.yaw) - x * Math.sin(this.yaw);
     const up = (z - LOOK_AT) * Math.cos(this.pitch) - toward * Math.sin(this.pitch);
     const near = (z - LOOK_AT) * Math.sin(this.pitch) + toward * Math.cos(this.pitch);
-    const scale = (0.74 * Math.min(height, 1.2 * width) * DISTANCE) / (DISTANCE - near);
-    return {x: width / 2 + right * scale, y: 0.47 * height - up * scale, near, scale};
+    const scale = (0.72 * Math.min(height, 1.2 * width) * DISTANCE) / (DISTANCE - near);
+    return {x: width / 2 + right * scale, y: 0.455 * height - up * scale, near, scale};
   }
 
   #line(from, to, colour, width) {

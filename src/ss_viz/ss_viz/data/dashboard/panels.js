@@ -91,8 +91,8 @@ function showActivities({activities, events, label: current, since_s}) {
 function showHealth({sensors, warnings}) {
   fill(byId("sensors"), sensors, ({name, segment, level, text, battery, quality, notes}) => {
     const facts = [text];
-    if (battery !== null) facts.push(`battery ${battery.toFixed(0)} %`);
-    if (quality !== null) facts.push(`calibration ${(100 * quality).toFixed(0)} %`);
+    if (battery !== null) facts.push(`battery\u00a0${battery.toFixed(0)}\u00a0%`);
+    if (quality !== null) facts.push(`calibration\u00a0${(100 * quality).toFixed(0)}\u00a0%`);
     const title = [name, facts.join(" · "), ...notes].join("\n");
     return make("li", {className: level, title}, make("b", {}, segment ? segmentName(segment) : name), make("small", {}, facts.join(" · ")));
   });
