@@ -2,8 +2,8 @@
 
     SHORTS_DATA=… python tools/fit_assignment.py
 
-Segments and sides are the data sets' own. Which way a real leg sensor faces is not recorded in them: it is model-labelled, by
-networks that have seen only virtual IMUs, with one vote over all of a person's windows.
+Segments and sides are the data sets' own. Which way a real leg sensor faces is not recorded in them: it is
+model-labelled, by a network that has seen only virtual IMUs, with one vote over all of a person's windows.
 """
 
 import json
@@ -26,10 +26,14 @@ from ss_calib.assignment.frames import Windows
 from ss_calib.assignment.networks import KINDS, LIMBS, Layers, Networks
 from ss_calib.assignment.strides import AX, GY, Phasors, Stride, stride_of
 from ss_core import rotations
+from ss_core.body import SEGMENTS
 from ss_core.records.base import Array
+from ss_driver.simulator import drills
+from ss_driver.simulator.body import perform
 from ss_driver.simulator.motion import Motion, X, Y, Z
 
 WINDOWS_PER_GROUP = 170  # of each person and movement, so that long recordings do not outweigh short ones
+MAX_REPEATS = 60
 COPIES = 4  # of each window, each disturbed differently
 # Left in the sensors of football_lmd (y up, z out of the back) and of daily_sports (x up, z out of the chest).
 BODY_LEFT = {"player": -X, "person": -Y}
@@ -81,30 +85,49 @@ def _with_arm(motion: Motion, rng: np.random.Generator) -> Motion:
     return replace(motion, q_world_segment=q, origins=origins)
 
 
+def looped(motion: Motion, duration_s: float) -> Motion:
+    """A clip repeated until it lasts at least so long."""
+    whole = motion
+    for _ in range(MAX_REPEATS):
+        if whole.times_s[-1] < duration_s:
+            whole = refdata.chain([whole, motion], search_s=0.45)
+    return whole
+
+
+def _virtual(clip: refdata.Clip, copies: int, rng: np.random.Generator) -> Iterator[refdata.Trial]:
+    for _ in range(copies):
+        motion = replace(clip.motion, rate_hz=clip.motion.rate_hz * rng.uniform(0.82, 1.15))
+        wobble, impacts = rng.uniform(0, 2, 2)
+        trial = refdata.virtual_imus(
+            _worn_elsewhere(motion, rng), clip.segments, rate_hz=50.0, wobble=wobble, impacts=impacts
+        )
+        arm = refdata.virtual_imus(_with_arm(motion, rng), [ARM[rng.integers(3)]], rate_hz=50.0)
+        acc, gyr = (np.concatenate([getattr(t, name) for t in (trial, arm)], axis=1) for name in ("acc", "gyr"))
+        names = (*trial.segments, "")
+        both = refdata.Trial(clip.name, clip.person, clip.label, 50.0, names, names, acc, gyr, motion=trial.motion)
+        yield _faster(both, 1.0, rng)
+
+
 def _trials(data: Path, rng: np.random.Generator) -> Iterator[refdata.Trial]:
     for trial in refdata.football_lmd(data):
         if "dribble" in trial.label:
-            yield from (replace(_faster(trial, tempo, rng), label="dribble") for tempo in rng.uniform(0.75, 1.15, 7))
+            yield from (replace(_faster(trial, tempo, rng), label="dribble") for tempo in rng.uniform(0.75, 1.15, 5))
     for trial in refdata.daily_sports(data):
         if trial.label not in ("stand", "basketball"):
             for start in range(0, len(trial), 750):
                 part = replace(trial, acc=trial.acc[start : start + 250], gyr=trial.gyr[start : start + 250])
                 tempo = rng.uniform(0.4, 1.1) if trial.label == "jump" else rng.uniform(0.82, 1.25)
                 yield replace(_faster(part, tempo, rng), label=trial.label[:4])
+    for drill in ("walk", "jog", "cut", "sprint"):
+        whole = perform(drills.write(drills.Drill(drill, "l"), seed=0))
+        yield from _virtual(refdata.Clip(drill, "simulator", "any", whole, SEGMENTS), 4, rng)
     for clip in (*refdata.accad_mocap(data), *refdata.cmu_mocap(data)):
         label = "back" if "back" in clip.label else clip.label[:3]
         if label not in ("wal", "run", "back", "jum", "bas") or len(clip.motion) < 140:
             continue
-        whole = refdata.chain([clip.motion] * (1 + 500 // len(clip.motion)), search_s=0.35)
-        for _ in range(12 if clip.label in ("run", "running") else 2):
-            motion = replace(whole, rate_hz=whole.rate_hz * rng.uniform(0.82, 1.15))
-            flaws = {"rate_hz": 50.0, "wobble": rng.uniform(0, 2), "impacts": rng.uniform(0, 2)}
-            trial = refdata.virtual_imus(_worn_elsewhere(motion, rng), clip.segments, **flaws)
-            arm = refdata.virtual_imus(_with_arm(motion, rng), [ARM[rng.integers(3)]], rate_hz=50.0)
-            acc, gyr = (np.concatenate([getattr(t, name) for t in (trial, arm)], axis=1) for name in ("acc", "gyr"))
-            names = (*trial.segments, "")
-            both = refdata.Trial(clip.name, clip.person, label, 50.0, names, names, acc, gyr, motion=trial.motion)
-            yield _faster(both, 1.0, rng)
+        whole = looped(clip.motion, 4.5)
+        copies = 8 if clip.label in ("run", "running") else 2
+        yield from _virtual(clip._replace(label=label, motion=whole), copies, rng)
 
 
 def collect(data: Path) -> list[Window]:

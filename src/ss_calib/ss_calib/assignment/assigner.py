@@ -20,7 +20,7 @@ SURE_OF_MISTAKE = 3.0  # contradicting the user takes more
 # In windows of gait, which follow each other by 0.64 s.
 MIN_WINDOWS = 4.5
 CHECK_WINDOWS = 7.5  # between checks of the map
-ENOUGH_WINDOWS = 60  # more would change nothing
+ENOUGH_WINDOWS = 30  # more would change little
 MAX_WINDOWS = 300  # by then, a sensor that is still open will stay so
 MAX_RHYTHMIC_WINDOWS = 3000  # half an hour of rhythm that is no gait
 

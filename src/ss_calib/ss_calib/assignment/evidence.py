@@ -1,7 +1,7 @@
 """What all windows so far say together.
 
-One person's strides resemble each other, so a hundred of them are hardly better evidence than ten. Log-odds are therefore
-averaged, not summed, and the average is shrunk while there are few.
+One person's strides resemble each other, so a hundred of them are hardly better evidence than ten. Log-odds are
+therefore averaged, not summed, and the average is shrunk while there are few.
 """
 
 import numpy as np

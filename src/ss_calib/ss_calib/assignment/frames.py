@@ -23,7 +23,7 @@ class Windows:
         self._frames: Array | None = None
 
     def push(self, imu: ImuBlock) -> list[tuple[int, Array]]:
-        """Each window that this block completes: the sample after it, and (WINDOW, S, gyr and acc) with NaN for gaps."""
+        """Each window that this block completes: the sample after it, and (WINDOW, S, gyr and acc), NaN in gaps."""
         if self._origin is None:
             self._origin = imu.first
         self._held.append((imu.gyr, imu.acc))

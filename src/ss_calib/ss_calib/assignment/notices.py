@@ -16,8 +16,8 @@ def all_found(found: dict[str, str]) -> Notice:
 
 def no_gait(sensors: Sequence[str]) -> Notice:
     text = (
-        f"It is not known where {_names(sensors)} worn: that takes 10 s of steady walking or running with sensors on the "
-        f"legs. Do that, or give {_maps(dict.fromkeys(sensors, 'SEGMENT'))}"
+        f"It is not known where {_names(sensors)} worn: that takes 10 s of steady walking or running with sensors on "
+        f"the legs. Do that, or give {_maps(dict.fromkeys(sensors, 'SEGMENT'))}"
     )
     return Notice(UNNAMED_KEY, "warn", text)
 

@@ -1,7 +1,7 @@
 """The shape of a stride as each sensor sees it, in terms that do not depend on how the sensor is mounted.
 
-A few seconds of gait are reduced to the first harmonics of the stride frequency. Gravity tells each sensor's vertical and
-the movement its left-right axis, up to a half turn about the vertical.
+A few seconds of gait are reduced to the first harmonics of the stride frequency. Gravity tells each sensor's vertical
+and the movement its left-right axis, up to a half turn about the vertical.
 """
 
 from typing import NamedTuple
@@ -16,8 +16,8 @@ Phasors = NDArray[np.complex128]
 
 RATE_HZ = 25.0  # holds four harmonics of the fastest stride
 WINDOW = 64  # frames: two strides of a slow walk
-MIN_SWING = 0.5  # rad/s RMS of the liveliest sensor; a thigh exceeds it in the slowest walk
-MIN_RHYTHM = 0.6  # share of all rotation that repeats with the stride
+MIN_SWING = 0.4  # rad/s RMS of the liveliest sensor; a thigh exceeds it in the slowest walk
+MIN_RHYTHM = 0.65  # share of all rotation that repeats with the stride
 MIN_JOLT = 0.25  # m/s² that repeat with the stride; less is a sensor that nobody wears
 MIN_OWN_RHYTHM = 0.12  # a sensor with a smaller share is not moved by these steps
 
@@ -26,6 +26,11 @@ ORDERS = np.arange(1, 5)
 _STRIDE_HZ = np.geomspace(0.55, 2.5, 120)
 _TAPER = np.sin(np.pi * (np.arange(WINDOW) + 0.5) / WINDOW) ** 2 / (WINDOW / 2)
 _WAVES = 2 * _TAPER * np.exp(-2j * np.pi * _STRIDE_HZ[:, None, None] * ORDERS[:, None] * np.arange(WINDOW) / RATE_HZ)
+# Rhythm is judged below about 3 Hz: flesh that wobbles out of step does not make a gait irregular.
+_CALM_S = 0.05
+_CALM = np.exp(-0.5 * ((np.arange(WINDOW)[:, None] - np.arange(WINDOW)) / RATE_HZ / _CALM_S) ** 2)
+_CALM /= _CALM.sum(axis=1, keepdims=True)
+_CALM_GAIN = np.exp(-2 * (np.pi * _CALM_S * _STRIDE_HZ[:, None] * ORDERS) ** 2)
 _SEARCH = np.concatenate([_WAVES[:, :2].real, _WAVES[:, :2].imag], axis=1).reshape(-1, WINDOW)
 
 
@@ -44,14 +49,14 @@ def stride_of(frames: Array) -> Stride | None:
     """From (WINDOW, S, gyr and acc) frames; None unless they hold a lively, rhythmic movement."""
     mean = np.tensordot(_TAPER, frames, 1)
     varying = frames - mean
-    power = np.tensordot(_TAPER, varying[..., :AX] ** 2, 1).sum(axis=1)
+    power = np.tensordot(_TAPER, np.tensordot(_CALM, varying[..., :AX], 1) ** 2, 1).sum(axis=1)
     if power.max() < MIN_SWING**2:
         return None
     # The second harmonic counts less, so that half the stride frequency never wins.
     spectrum = np.sum((_SEARCH @ varying[..., :AX].reshape(WINDOW, -1)) ** 2, axis=1)
     best = int(np.argmax(spectrum.reshape(-1, 4) @ [1, 0.4, 1, 0.4]))
     phasors = np.tensordot(_WAVES[best], varying, 1).swapaxes(0, 1)
-    repeating = np.sum(np.abs(phasors[..., :AX]) ** 2, axis=(1, 2)) / 2
+    repeating = np.sum(np.abs(phasors[..., :AX]) ** 2, axis=2) @ _CALM_GAIN[best] ** 2 / 2
     if repeating.sum() < MIN_RHYTHM * power.sum():
         return None
 

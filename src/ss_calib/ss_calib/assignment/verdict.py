@@ -11,8 +11,11 @@ from ss_calib.assignment.networks import BODY, KINDS, LIMBS
 from ss_core.records.base import Array
 
 KIND_SHARPNESS = 2.0  # a kind must be three times as likely as the next to be sure
-MIN_SHARE = 0.4  # of the gait in which a sensor must move like its kind
-PELVIS_PRIOR = 4.0  # log-odds that the only sensor on the body is on the pelvis, as in shorts and tights
+UNFORESEEN = 0.04  # added to every share: no kind is ever ruled out
+CERTAIN = 1e3  # the share of a given kind, which nothing outweighs
+TIE = 1e-6
+MIN_SHARE = 0.3  # of the gait in which a sensor must move like its kind
+PELVIS_PRIOR = 3.0  # log-odds that the only sensor on the body is on the pelvis, as in shorts and tights
 SIDE_WEIGHTS = (2.0, 1.0, 0.5)  # thigh, shank, foot: how well each tells left from right in people not trained on
 SIDE_DOUBT = 0.5  # weight that says nothing, so that a lone sensor counts for less
 ON_BODY = ("pelvis", "trunk")
@@ -34,7 +37,7 @@ def verdicts(evidence: Evidence, known: Sequence[str]) -> list[Verdict]:
     shares = evidence.kinds
     for sensor, segment in enumerate(known):
         if segment:
-            shares[sensor] = np.eye(len(KINDS))[KINDS.index(kind_of(segment))]
+            shares[sensor] = CERTAIN * np.eye(len(KINDS))[KINDS.index(kind_of(segment))]
     kinds, kind_odds = _kinds(shares)
     kind_odds[[bool(segment) for segment in known]] = np.inf
     limbs = np.flatnonzero((kinds < LIMBS) & (kind_odds > 0))
@@ -47,15 +50,34 @@ def verdicts(evidence: Evidence, known: Sequence[str]) -> list[Verdict]:
 
 
 def _kinds(shares: Array) -> tuple[Array, Array]:
-    """A person has two of each part of a leg: a third sensor cannot be one, and casts doubt on the two."""
-    ranked = np.sort(np.vstack([shares, np.zeros((2, len(KINDS)))]), axis=0)[::-1]
-    limited = np.arange(len(KINDS)) < LIMBS
-    second, third = np.where(limited, ranked[1], 0), np.where(limited, ranked[2], 0)
-    kinds = shares.argmax(axis=1)
-    best = shares.max(axis=1)
-    others = np.where(np.eye(len(KINDS), dtype=bool)[kinds] | (second > 2 * shares), 0, shares)
-    rival = np.maximum(np.maximum(others.max(axis=1), third[kinds]), (1 - best) / 4)
-    return kinds, np.where(best < MIN_SHARE, 0, KIND_SHARPNESS * np.log((best + 0.01) / (rival + 0.01)))
+    """The likeliest kinds for all sensors together, given that a person has only two of each part of a leg."""
+    scores = np.log(shares + UNFORESEEN)
+    before, after = _tables(scores), _tables(scores[::-1])
+    totals = np.array(
+        [
+            np.max(_taking(table, row) + rest[::-1, ::-1, ::-1], axis=(1, 2, 3))
+            for table, row, rest in zip(before, scores, after[::-1], strict=True)
+        ]
+    )
+    kinds, ranked = totals.argmax(axis=1), np.sort(totals, axis=1)
+    odds = KIND_SHARPNESS * (ranked[:, -1] - ranked[:, -2])
+    return kinds, np.where((shares[np.arange(len(kinds)), kinds] > MIN_SHARE) & (odds > TIE), odds, 0)
+
+
+def _tables(scores: Array) -> list[Array]:
+    """For each sensor, the best score of those before it that use at most so many thighs, shanks and feet."""
+    tables = [np.zeros((3,) * LIMBS)]
+    for row in scores[:-1]:
+        tables.append(_taking(tables[-1], row).max(axis=0))
+    return tables
+
+
+def _taking(table: Array, row: Array) -> Array:
+    """The table after one more sensor, for each kind that it might take."""
+    taken = np.full((len(KINDS), *table.shape), -np.inf)
+    taken[0, 1:], taken[1, :, 1:], taken[2, :, :, 1:] = table[:-1], table[:, :-1], table[:, :, :-1]
+    taken[LIMBS:] = table
+    return np.asarray(taken + row[:, None, None, None])
 
 
 def _on_legs(evidence: Evidence, limbs: Array, kinds: Array, known: Sequence[str]) -> dict[int, tuple[str, float]]:

@@ -26,11 +26,10 @@ HIP_HEIGHT_M = THIGH_M + SHANK_M + ANKLE_HEIGHT_M
 
 ROUNDING_S = 0.011  # takes the corners out of the key poses, yet leaves a kick its speed
 LOADING_S = 0.012  # the ground's force builds up and fades over about twice this
-GLIDE_S, BOUNCE_S, YIELD_S = (
-    0.11,
-    0.035,
-    0.022,
-)  # the time scales of the pelvis's speed, its height, and the legs' giving way
+GLIDE_S = 0.17  # over shorter times the pelvis's speed follows the ground's push, over longer ones the legs
+BOUNCE_S = 0.035  # the same for its height
+EVEN_S = 0.5
+YIELD_S = 0.022  # how quickly the legs give way
 FREE_FALL = 1e4  # how much more the pelvis's acceleration counts in flight than on the ground
 SOLE_GIVE_M = 0.004  # the load moves from heel to ball within this difference in height
 CLEARANCE_M = 0.015  # of a swinging foot
@@ -89,7 +88,7 @@ def _skeleton(channels: Channels) -> tuple[Array, Array]:
     lean, twist, tilt = channels["lean"], channels["twist"], channels["tilt"]
     q = {
         "pelvis": _chain(facing, (X, 0.6 * lean + channels["drop"]), (Z, twist), (Y, tilt)),
-        "trunk": _chain(facing, (X, 0.5 * lean - 0.3 * channels["drop"]), (Z, -1.2 * twist), (Y, 1.3 * tilt)),
+        "trunk": _chain(facing, (X, 0.5 * lean - 0.3 * channels["drop"]), (Z, channels["chest"]), (Y, 1.3 * tilt)),
     }
     origins = {"pelvis": np.zeros((len(facing), 3)), "trunk": rotate(q["pelvis"], WAIST_M * Z)}
     for side, sign in SIGN.items():
@@ -142,7 +141,8 @@ def _pelvis_path(heights: Array, slips: Array, centres: Array, contacts: NDArray
     # The ground pushes from the foot towards the pelvis, which brakes it, drives it on and sways it.
     support = np.maximum(GRAVITY + np.gradient(np.gradient(height, axis=0), axis=0) * RATE_HZ**2, 0)
     moving = _blur(~contacts.all(axis=1), 0.1)[:, None]
-    push = -np.sum(shares * centres, axis=1) / height * support * 0.6 * moving
+    push = -np.sum(shares * centres, axis=1) / height * support * moving
+    push -= _blur(push, EVEN_S) / _blur(support, EVEN_S) * support  # over a stride it neither speeds up nor slows down
     velocity = _fit(
         -np.sum(shares * slips, axis=1),
         total * (1 + 200 * (1 - moving[:, 0]) ** 8),

@@ -28,19 +28,19 @@ def _walk(script: Script, side: str) -> None:
 
 
 def _jog(script: Script, side: str) -> None:
-    script.go([1.2, 2.4, 2.8] + [3.2] * 24 + [2.8, 2.4, 1.3])
+    script.go([1.7, 2.4, 2.8] + [3.2] * 24 + [2.8, 2.4, 1.3])
     script.halt()
 
 
 def _cut(script: Script, side: str) -> None:
-    script.go([1.3, 2.5, 3.2] + [3.6] * 4)
+    script.go([1.7, 2.5, 3.2] + [3.6] * 4)
     script.turn(SIGN[side] * 90, [3.0, 2.6])
-    script.go([3.2, 3.6, 4.0, 5.0, 6.0, 6.8, 7.2, 7.2, 7.0, 6.2, 5.0, 3.8, 2.6, 1.3])
+    script.go([3.2, 3.6, 4.4, 5.4, 6.4, 7.2, 7.5, 7.5, 7.3, 6.4, 5.0, 3.8, 2.6, 1.3])
     script.halt()
 
 
 def _sprint(script: Script, side: str) -> None:
-    script.go([1.3, 2.6, 3.8, 5.0, 6.0, 6.8] + [7.5] * 7 + [6.4, 5.0, 3.8, 2.6, 1.3])
+    script.go([1.7, 2.6, 3.8, 5.0, 6.0, 6.8] + [7.5] * 7 + [6.4, 5.0, 3.8, 2.6, 1.3])
     script.halt()
 
 
@@ -49,14 +49,14 @@ def _jump(script: Script, side: str) -> None:
 
 
 def _shot(script: Script, side: str) -> None:
-    script.go([1.3, 2.6, 3.4])
+    script.go([1.7, 2.6, 3.4])
     script.kick("shot")
     script.go([1.2])
     script.halt()
 
 
 def _pass(script: Script, side: str) -> None:
-    script.go([1.1, 2.2, 2.4])
+    script.go([1.7, 2.2, 2.4])
     script.kick("pass")
     script.go([1.0])
     script.halt()

@@ -17,7 +17,10 @@ class Gait(NamedTuple):
     step_s: float
     contact_s: float
     tilt_deg: float  # the pelvis's forward lean
+    nod_deg: float  # added to the lean at touchdown, and taken from it between touchdowns
     twist_deg: float  # how far the pelvis turns after the leading leg
+    twist_lead: float  # steps by which that turn peaks before touchdown
+    chest_deg: float  # how far the chest turns against the leading leg
     drop_deg: float  # how far the pelvis sinks on the swinging side
     adduction_deg: float  # of the standing thigh, which brings the foot under the body
     impact: float  # m/s² at the shank
@@ -31,11 +34,11 @@ def _poses(thigh: list[int], knee: list[int], foot: list[int]) -> Array:
 # By nominal speed in m/s. Between a brisk walk and a jog the blend has neither flight nor double support.
 _GAITS = {
     0.0: Gait(
-        0.56, 0.72, 0, 0, 2, 1, 4,
+        0.56, 0.72, 0, 0.3, 1, 0, 1, 2, 1, 4,
         _poses([3, 3, 2, 2, 6, 14, 20, 17, 9], [5, 7, 4, 5, 16, 32, 42, 34, 16], [0, 0, 0, 0, -10, -14, -12, -6, -1]),
     ),
     1.35: Gait(
-        0.54, 0.66, 2, 5, 4, 2.5, 14,
+        0.54, 0.66, 2, 1.2, 5, 0, 3, 4, 2, 14,
         _poses(
             [22, 17, 0, -15, -8, 8, 20, 25, 24],
             [4, 18, 9, 8, 41, 62, 57, 33, 7],
@@ -43,7 +46,7 @@ _GAITS = {
         ),
     ),
     2.4: Gait(
-        0.37, 0.29, 5, 3, 4, 3.5, 35,
+        0.37, 0.29, 5, -1.8, 4, 0.5, 9, 4, 3, 35,
         _poses(
             [21, 21, 12, -4, -15, -11, 8, 27, 29],
             [15, 35, 39, 27, 17, 48, 74, 66, 30],
@@ -51,7 +54,7 @@ _GAITS = {
         ),
     ),
     3.6: Gait(
-        0.35, 0.23, 7, 4, 5, 4, 55,
+        0.35, 0.23, 7, -2.3, 6, 0.6, 13, 5, 3.5, 55,
         _poses(
             [25, 23, 12, -6, -20, -17, 8, 38, 38],
             [17, 37, 42, 30, 17, 56, 96, 86, 35],
@@ -59,7 +62,7 @@ _GAITS = {
         ),
     ),
     7.5: Gait(
-        0.245, 0.122, 12, 7, 5, 4, 100,
+        0.245, 0.112, 12, -2.5, 7, 0.6, 14, 5, 4, 100,
         _poses(
             [31, 24, 10, -8, -24, -20, 18, 62, 58],
             [25, 38, 42, 33, 20, 70, 128, 112, 48],

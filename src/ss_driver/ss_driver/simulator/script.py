@@ -32,7 +32,7 @@ class Script:
     """One drill, from standing to standing. Each method appends a movement; `time_s` is where the script has got to.
 
     `keys` holds (time, degrees) for the channels thigh, knee, foot, adduction and rotation (inward) of each side,
-    and for heading, lean (to the right), tilt, twist (to the left) and drop (of the right hip).
+    and for heading, lean (to the right), tilt, twist and chest (to the left) and drop (of the right hip).
     """
 
     def __init__(self, rng: np.random.Generator, side: str) -> None:
@@ -52,7 +52,7 @@ class Script:
         for time_s in (self.time_s, self.time_s + duration_s):
             for side in SIDES:
                 self._leg(side, time_s, (0, 0, 0), adduction=0, rotation=0)
-            self._key(time_s, heading=self.heading_deg, lean=0, tilt=0, twist=0, drop=0)
+            self._key(time_s, heading=self.heading_deg, lean=0, tilt=0, twist=0, chest=0, drop=0)
         self._advance(duration_s, "stand")
 
     def go(self, speeds: Sequence[float]) -> None:
@@ -116,8 +116,8 @@ class Script:
         self._key(now_s + 0.04, kicking, adduction=-14)
         self._key(ball_s, kicking, adduction=-8, rotation=-kick.turn_out_deg)
         self._key(ball_s + 0.16, kicking, adduction=9, rotation=-0.7 * kick.turn_out_deg)
-        self._key(now_s, twist=sign * kick.twist_deg, tilt=8)
-        self._key(ball_s + 0.12, twist=-sign * kick.twist_deg, tilt=-6, drop=sign * 5)
+        self._key(now_s, twist=sign * kick.twist_deg, chest=-sign * kick.twist_deg, tilt=8)
+        self._key(ball_s + 0.12, twist=-sign * kick.twist_deg, chest=sign * kick.twist_deg, tilt=-6, drop=sign * 5)
         self.impacts.append(Impact(ball_s, kicking, "ball", reach * kick.ball_impact))
         self.events.append(Event(ball_s, kind, kicking, now_s, now_s + kick.landing_s))
         self._side, self._speed = kicking, poses.RECOVERY_SPEED
@@ -136,10 +136,14 @@ class Script:
         # The body leans into its acceleration, sideways and forwards.
         inward = math.degrees(math.atan(speed * math.radians(turn_deg) / step_s / GRAVITY))
         forward = math.degrees(math.atan((speed - self._speed) / step_s / GRAVITY))
-        self._key(now_s, heading=self.heading_deg, twist=-SIGN[side] * gait.twist_deg, tilt=gait.tilt_deg + forward / 3)
-        self._key(now_s + 0.3 * contact_s, drop=SIGN[side] * gait.drop_deg)
-        self._key(now_s + step_s / 2, lean=-np.clip(0.7 * inward, -MAX_LEAN_DEG, MAX_LEAN_DEG))
-        self._key(now_s + 0.7 * step_s, tilt=1.3 * gait.tilt_deg + forward / 3)
+        sign, tilt = SIGN[side], gait.tilt_deg + forward / 3
+        self._key(now_s - gait.twist_lead * step_s, twist=-sign * gait.twist_deg)
+        self._key(now_s, heading=self.heading_deg, chest=sign * gait.chest_deg, tilt=tilt + gait.nod_deg)
+        self._key(now_s + 0.28 * contact_s, drop=sign * gait.drop_deg)
+        self._key(now_s + 0.5 * step_s, lean=-np.clip(0.7 * inward, -MAX_LEAN_DEG, MAX_LEAN_DEG))
+        self._key(now_s + 0.55 * step_s, tilt=tilt - gait.nod_deg)
+        self._key(now_s + 0.7 * step_s, drop=-0.1 * sign * gait.drop_deg)
+        self._key(now_s + 0.95 * step_s, drop=0.0)
         self.heading_deg += turn_deg
         self._side, self._speed = OTHER[side], speed
         self._advance(step_s, label)
@@ -159,9 +163,9 @@ class Script:
             self._leg(side, self.time_s + phase * contact_s, pose)
         # While the body turns over the foot, the hip takes up part of the turn.
         pivot_deg = 0.3 * SIGN[side] * turn_deg
-        self._key(self.time_s, side, adduction=0.6 * gait.adduction_deg, rotation=-3 - pivot_deg)
-        self._key(self.time_s + contact_s / 2, side, adduction=gait.adduction_deg, rotation=1)
-        self._key(self.time_s + contact_s, side, adduction=0.5 * gait.adduction_deg, rotation=-2 + pivot_deg)
+        self._key(self.time_s, side, adduction=0.3 * gait.adduction_deg, rotation=-1 - pivot_deg)
+        self._key(self.time_s + contact_s / 2, side, adduction=gait.adduction_deg, rotation=3)
+        self._key(self.time_s + contact_s, side, adduction=0.3 * gait.adduction_deg, rotation=1 + pivot_deg)
         self._lifted[side] = self.time_s + contact_s, gait.poses[len(poses.STANCE_PHASES) :]
 
     def _land(self, side: str, time_s: float, impact: float) -> None:
@@ -169,7 +173,7 @@ class Script:
         for phase, pose in zip(poses.SWING_PHASES, swing, strict=False):
             self._leg(side, lift_s + phase * (time_s - lift_s), pose)
         if len(swing):
-            self._key((lift_s + time_s) / 2, side, adduction=-1)
+            self._key(0.55 * lift_s + 0.45 * time_s, side, adduction=-4, rotation=-4)
         self.airborne[side].append((lift_s, time_s))
         self.impacts.append(Impact(time_s, side, "ground", impact))
 
