@@ -16,13 +16,15 @@ from ss_driver.units import DEGREE
 LARGEST = {"acc": 400 * GRAVITY, "gyr": 6000 * DEGREE, "mag": 1e12}  # more than any wearable reads
 ON_GRID = 1e-3  # periods: a sample this near a tick is taken as it is
 MAG_HOLD_S = 0.5  # the slowest magnetometers in use give 5 Hz
-AT_RANGE = 0.02  # calibration moves a saturated value by up to this share
+AT_RANGE = 0.025  # calibration lowers a saturated value by up to this share
+OVER_RANGE = 0.08  # and raises it by up to this one
 FLAT_SAMPLES = 3  # so many equal values at a peak are no coincidence
 FLAT_ENTRY = 0.002  # a smooth peak is entered by a smaller share of its height than this
+FLAT_QUANTA = 20  # or by fewer steps of the sensor's resolution than this
 
 # What a channel counts, and what it remembers between pushes.
 USED, NOT_A_NUMBER, ZERO, IMPOSSIBLE, REPEATED, CLIPPED, FROZEN = range(7)
-_TIME, _RAIL, _TOP, _RUN, _BEYOND, _LIVELY = 0, 4, 10, 16, 19, 20  # the last sample is in 0 to 3
+_TIME, _RAIL, _TOP, _RUN, _BEYOND, _QUANTUM, _LIVELY = 0, 4, 10, 11, 14, 15, 18  # the last sample is in 0 to 3
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def _mark_clipping(queue: Any, head: int, row: int, memory: Any, limits: Any) ->
         if stated > 0:
             clipped |= size >= (1 - AT_RANGE) * stated
             continue
-        if size > (1 + AT_RANGE) * usual and not memory[_BEYOND]:
+        if size > (1 + OVER_RANGE) * usual and not memory[_BEYOND]:
             memory[_BEYOND] = 1  # a wider range: the samples just before were only passing through
             for back in range(row - 1, head - 1, -1):
                 if not queue[back, 4]:
@@ -56,10 +58,11 @@ def _mark_clipping(queue: Any, head: int, row: int, memory: Any, limits: Any) ->
                 queue[back, 4], change = 0, change - 1
         if size > (1 + AT_RANGE) * memory[_RAIL + side]:
             memory[_RAIL + side] = 0
-        memory[_TOP + side] = max(memory[_TOP + side], size)
+        memory[_TOP] = max(memory[_TOP], size)
         step = abs(value - memory[1 + axis])
         if step > 0:
-            memory[_RUN + axis] = size >= max(smallest, memory[_TOP + side]) and step > FLAT_ENTRY * size
+            sharp = step > max(FLAT_ENTRY * size, FLAT_QUANTA * memory[_QUANTUM + axis])
+            memory[_RUN + axis] = sharp and size >= max(smallest, (1 - OVER_RANGE) * memory[_TOP])
         elif moved and memory[_RUN + axis]:
             memory[_RUN + axis] += 1
             if memory[_RUN + axis] >= FLAT_SAMPLES and not memory[_RAIL + side]:
@@ -93,9 +96,13 @@ def _append(
         else:
             queue[tail, 0], queue[tail, 1], queue[tail, 2], queue[tail, 3], queue[tail, 4] = times[i], x, y, z, 0.0
             same = x == memory[1] and y == memory[2] and z == memory[3]
+            for axis in range(3):
+                step = abs(values[i, axis] - memory[1 + axis])
+                if step > 0:
+                    memory[_QUANTUM + axis] = min(memory[_QUANTUM + axis], step)
             if not same:
                 memory[_LIVELY] = min(memory[_LIVELY] + 1, 2 * FLAT_SAMPLES)
-            elif size > limits[1] / 4 and memory[_LIVELY] > FLAT_SAMPLES:
+            elif size > limits[1] / 8 and memory[_LIVELY] > FLAT_SAMPLES:
                 counts[FROZEN] += 1
             if size >= limits[1]:
                 counts[CLIPPED] += _mark_clipping(queue, head, tail, memory, limits)
@@ -138,7 +145,7 @@ class Channel:
         # The largest value, the smallest range that is made, the usual range, and the stated one.
         self._limits, self._bit = {
             "acc": ((LARGEST["acc"], 1.9 * GRAVITY, 16 * GRAVITY, (fitting.acc_range_g or 0) * GRAVITY), ACC_CLIPPED),
-            "gyr": ((LARGEST["gyr"], 120 * DEGREE, 2000 * DEGREE, (fitting.gyr_range_dps or 0) * DEGREE), GYR_CLIPPED),
+            "gyr": ((LARGEST["gyr"], 240 * DEGREE, 2000 * DEGREE, (fitting.gyr_range_dps or 0) * DEGREE), GYR_CLIPPED),
             "mag": ((LARGEST["mag"], math.inf, math.inf, 0.0), 0),
         }[quantity]
         self.reach_s = MAG_HOLD_S if quantity == "mag" else max(max_gap_s, 2.5 * period_s)
@@ -149,6 +156,7 @@ class Channel:
         self.counts = np.zeros(FROZEN + 1, np.int64)
         self._memory = np.zeros(_LIVELY + 1)
         self._memory[_TIME] = -math.inf
+        self._memory[_QUANTUM : _QUANTUM + 3] = self._limits[1] / 240  # no sensor is coarser than 1°/s or 8 mg
         self._queue = np.empty((256, 5))  # time, x, y, z, clipped
         self._head = self._tail = 0
 

@@ -119,6 +119,12 @@ def test_saturation_is_flagged(csv, range_dps, stated):
     assert "5 samples; those peaks are lower bounds" in got.warnings
 
 
+def test_a_smooth_peak_in_coarse_steps_is_not_taken_for_saturation(csv):
+    values = TRUE.copy()
+    values[:, 4] = np.radians(np.rint(300 * np.sin(4 * T)))
+    assert not read(csv(T, values=values)).block.flags.any()
+
+
 def test_a_wider_range_is_not_taken_for_saturation(csv):
     values = TRUE.copy()
     values[600:605, 4] = np.radians([1000, 2000, 3000, 2000, 1000])
