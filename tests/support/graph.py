@@ -58,7 +58,12 @@ def until(condition, timeout=120, step=lambda: time.sleep(0.05)):
 class Graph:
     """`shorts ARGUMENTS` in the background. Leaving the block kills whatever is left of it."""
 
-    def __init__(self, *arguments, prefix=(), **options):
+    def __init__(self, *arguments, prefix=(), preexec_fn=None, **options):
+        def in_child():
+            os.setpgrp()
+            if preexec_fn:
+                preexec_fn()
+
         self._output = tempfile.TemporaryFile("w+")  # noqa: SIM115
         # The product has to keep itself on loopback, so it does not get the profile from here.
         environment = {k: v for k, v in os.environ.items() if k not in (*node_environment("loopback"), "DISPLAY")}
@@ -67,7 +72,8 @@ class Graph:
             stdout=self._output,
             stderr=subprocess.STDOUT,
             env=environment | options.pop("env", {}),
-            start_new_session=True,
+            stdin=subprocess.DEVNULL,
+            preexec_fn=in_child,
             **options,
         )
 
