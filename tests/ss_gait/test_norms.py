@@ -12,6 +12,7 @@ from ss_bringup.commands.norms import command
 from ss_core.config import Athlete
 from ss_core.errors import InputError
 from ss_core.records.gait import Stride
+from ss_core.records.load import Peak
 from ss_core.results import write_json
 from ss_gait.curves import Key
 from ss_gait.norms import Norms
@@ -42,7 +43,8 @@ def running(rng, extra=0.0, count=8, side="l", **measures):
 def results(folder, name, strides, **settings):
     folder.mkdir()
     athlete, warnings = Athlete(name, sections={"gait": settings}), []
-    session = SimpleNamespace(athlete=athlete, folder=folder, records=lambda _: iter(strides), warn=warnings.append)
+    records = {Stride: strides, Peak: [Peak("stride", "r", 2, 3, "run", {"bf_peak_strain_pct": 7.5})]}
+    session = SimpleNamespace(athlete=athlete, folder=folder, records=records.get, warn=warnings.append)
     summary = write_results(session) | {"athlete": name, "duration_s": 60, "warnings": warnings}
     write_json(folder / "summary.json", summary)
     return summary
@@ -140,7 +142,9 @@ def test_results_give_symmetry_and_leave_turns_out_of_it(tmp_path, rng):
     gait = results(tmp_path / "out", "a", strides)["gait"]
     assert gait["activities"]["run"]["symmetry"] == pytest.approx({"step_asymmetry_pct": 20})
     assert gait["strides"] == {"l": 16, "r": 8}
-    assert pl.read_csv(tmp_path / "out" / "strides.csv").columns[:4] == ["side", "start_s", "end_s", "activity"]
+    table = pl.read_csv(tmp_path / "out" / "strides.csv")
+    assert table.columns[:4] == ["side", "start_s", "end_s", "activity"]
+    assert table.select("side", "start_s", "bf_peak_strain_pct").drop_nulls().rows() == [("r", 2, 7.5)]
     assert pl.read_csv(tmp_path / "out" / "stride_means.csv")["strides"].to_list() == [8] * 202
 
 

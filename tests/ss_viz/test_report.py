@@ -95,6 +95,7 @@ def test_one_trunk_unit_gives_what_it_can_and_says_why_not_more(browser, tmp_pat
     folder = simulated(tmp_path / "out", seconds=15, segments=["trunk"])
     with visit(browser, (folder / "report.html").as_uri()) as page:
         assert "PlayerLoad" in page.inner_text(".tiles")
+        assert "not seen by" in page.locator("section", has_text="Kicks and jumps").inner_text()
         assert "Hip Load" not in page.inner_text(".tiles")
         for title, word in (("Hamstrings", "shank"), ("Strides and technique", "thigh"), ("Joint angles", "sensors")):
             assert word in page.locator("section.absent", has=page.locator("h2", has_text=title)).inner_text()

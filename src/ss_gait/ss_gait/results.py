@@ -7,6 +7,7 @@ from typing import Any
 
 from ss_core.body import SIDES
 from ss_core.records.gait import Stride
+from ss_core.records.load import MUSCLES, Peak
 from ss_core.results import Session, write_table
 from ss_gait.curves import MIN_STRIDES, Key, is_straight, mean_curves, typical_curves, write_curves
 from ss_gait.measures import MEASURES, SYMMETRIES, asymmetries
@@ -14,6 +15,7 @@ from ss_gait.norms import Norms
 from ss_gait.samples import Comparison, Samples
 from ss_gait.settings import GaitSettings
 
+STRAINS = [f"{muscle}_peak_{measure}" for measure in ("strain_pct", "rate_per_s") for muscle in MUSCLES]
 NO_STRIDES = (
     "No strides were found. They need forward walking or running, and a calibrated sensor with a gyroscope on a "
     "thigh, shank or foot."
@@ -27,9 +29,13 @@ NO_CURVES = (
 def write_results(session: Session) -> dict[str, Any]:
     settings = session.athlete.settings("gait", GaitSettings)
     strides = sorted(session.records(Stride), key=lambda stride: stride.start_s)
-    columns = ("side", "start_s", "end_s", "activity", *MEASURES, *SYMMETRIES.values())
+    columns = ("side", "start_s", "end_s", "activity", *MEASURES, *SYMMETRIES.values(), *STRAINS)
+    strain = {(peak.side, peak.start_s): peak.measures for peak in session.records(Peak) if peak.kind == "stride"}
     rows = (
-        {"side": s.side, "start_s": s.start_s, "end_s": s.end_s, "activity": s.activity} | s.measures for s in strides
+        {"side": s.side, "start_s": s.start_s, "end_s": s.end_s, "activity": s.activity}
+        | s.measures
+        | {name: strain.get((s.side, s.start_s), {}).get(name) for name in STRAINS}
+        for s in strides
     )
     write_table(session.folder / "strides.csv", columns, rows)
     write_curves(session.folder, strides)
@@ -58,15 +64,18 @@ def write_results(session: Session) -> dict[str, Any]:
 
 
 def _by_activity(strides: list[Stride]) -> dict[str, Any]:
-    """Each side's count and medians. Left is held against right in straight strides only: a turn is lopsided."""
     groups: dict[str, dict[str, list[Stride]]] = defaultdict(lambda: {side: [] for side in SIDES})
     for stride in strides:
         groups[stride.activity][stride.side].append(stride)
-    return {
-        activity: {side: {"strides": len(own)} | _medians(own, 1) for side, own in sides.items()}
-        | {"symmetry": asymmetries(*(_medians(list(filter(is_straight, sides[side])), MIN_STRIDES) for side in SIDES))}
-        for activity, sides in groups.items()
-    }
+    return {activity: _sides(sides) for activity, sides in groups.items()}
+
+
+def _sides(sides: dict[str, list[Stride]]) -> dict[str, Any]:
+    """Each side's count and medians. A turn is lopsided, so only straight strides count, if there are enough."""
+    straight = {side: list(filter(is_straight, own)) for side, own in sides.items()}
+    chosen = straight if min(map(len, straight.values())) >= MIN_STRIDES else sides
+    result: dict[str, Any] = {side: {"strides": len(sides[side])} | _medians(chosen[side], 1) for side in SIDES}
+    return result | {"symmetry": asymmetries(*(_medians(straight[side], MIN_STRIDES) for side in SIDES))}
 
 
 def _medians(strides: list[Stride], fewest: int) -> dict[str, float]:

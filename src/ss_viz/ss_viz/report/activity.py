@@ -1,14 +1,22 @@
 """What the athlete did, and when."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
 from ss_viz.report.page import Section, Table
 from ss_viz.report.plot import FULL, Axis, Plot
 from ss_viz.report.results import Results
-from ss_viz.report.style import SIDE_COLOURS, SIDES, activity_colours, clock, figure
+from ss_viz.report.style import ACTIVITY_COLOURS, SIDE_COLOURS, SIDES, activity_colours, clock, figure
 
 OUTLINE_FROM_S = 45.0  # in a longer session single strides blur, and one leg would hide the other
 OUTLINE_BIN_S = 1.2  # holds a whole stride
+
+
+def unseen(results: Results, names: Iterable[str]) -> str:
+    """Which of these the activity model cannot tell with these sensors, as a sentence; "" if it tells all."""
+    reasons = {name: reason for name in names if (reason := results.get("activity_absent", name))}
+    return f"{', '.join(reasons).capitalize()}: {'; '.join(dict.fromkeys(reasons.values()))}." if reasons else ""
 
 
 def timeline(results: Results) -> Section:
@@ -26,8 +34,11 @@ def timeline(results: Results) -> Section:
         lengths_s = (own["end_s"] - own["start_s"]).to_numpy()
         share = 100 * lengths_s.sum() / max(results.duration_s, 1e-9)
         rows.append([label, clock(lengths_s.sum()), figure(share, 0), str(len(own)), figure(lengths_s.max(), 1)])
+    absent = unseen(results, ACTIVITY_COLOURS)
     columns = ["Activity", "Time (min:s)", "Share (%)", "Bouts", "Longest (s)"]
-    return Section("Activity", "What the player did, and when.", [plot, Table("Time in each activity", columns, rows)])
+    return Section(
+        "Activity", f"What the player did, and when. {absent}", [plot, Table("Time in each activity", columns, rows)]
+    )
 
 
 def joint_angles(results: Results) -> Section:

@@ -1,7 +1,10 @@
 """Kicks and jumps."""
 
+from typing import Any
+
 import polars as pl
 
+from ss_viz.report.activity import unseen
 from ss_viz.report.page import Section, Table
 from ss_viz.report.plot import Axis, Plot
 from ss_viz.report.results import Results
@@ -20,10 +23,15 @@ MEASURES = {  # column: heading, decimals
 
 
 def kicks_and_jumps(results: Results) -> Section:
-    events = results.table("events.csv", "time_s", "kind", "side", *MEASURES).filter(pl.col("kind").is_in(KINDS))
+    events = results.table("events.csv", "time_s", "kind", "side", "peak_is_lower_bound", *MEASURES).filter(
+        pl.col("kind").is_in(KINDS)
+    )
+    absent = unseen(results, KINDS)
     if events.is_empty():
-        sought = any(results.number("counts", kind) is not None for kind in KINDS)
-        return Section(TITLE, "None was found." if sought else "These sensors and this activity model tell none.")
+        return Section(
+            TITLE,
+            absent if all(results.get("activity_absent", kind) for kind in KINDS) else f"None was found. {absent}",
+        )
     kinds = [kind for kind in KINDS if kind in events["kind"]]
     plot = Plot("When", Axis.of_time(results.duration_s), Axis("", names=kinds), height=52 + 24 * len(kinds))
     counts = []
@@ -34,7 +42,11 @@ def kicks_and_jumps(results: Results) -> Section:
             plot.dots(group["time_s"], [row] * len(group), SIDE_COLOURS.get(str(side), GREY), name, size=10)
             legs += [f"{len(group)} {name.lower()}"] if name else []
         counts.append(counted(len(own), kind) + (f" ({', '.join(legs)})" if legs else ""))
-    return Section(TITLE, ", ".join(counts) + ".", [plot, _listed(events)])
+    return Section(TITLE, f"{', '.join(counts)}. {absent}", [plot, _listed(events)])
+
+
+def _bound(event: dict[str, Any], column: str) -> str:
+    return "≥ " if column == "peak_shank_deg_s" and event["peak_is_lower_bound"] and event[column] else ""
 
 
 def _listed(events: pl.DataFrame) -> Table:
@@ -44,9 +56,11 @@ def _listed(events: pl.DataFrame) -> Table:
         title = f"The {MAX_LISTED} with the most strain" if strain.is_not_null().any() else f"The first {MAX_LISTED}"
         events = events.sort(strain, descending=True, nulls_last=True, maintain_order=True).head(MAX_LISTED)
         note = "events.csv lists them all."
+    if events["peak_is_lower_bound"].eq(1).any():
+        note += " ≥ marks a kick faster than the gyroscope can measure."
     rows = [
         [clock(event["time_s"]), event["kind"], SIDES.get(event["side"], ABSENT)]
-        + [figure(event[column], decimals) for column, (_, decimals) in MEASURES.items()]
+        + [_bound(event, column) + figure(event[column], decimals) for column, (_, decimals) in MEASURES.items()]
         for event in events.sort("time_s").iter_rows(named=True)
     ]
     columns = ["At (min:s)", "Kind", "Leg", *(heading for heading, _ in MEASURES.values())]

@@ -45,7 +45,7 @@ def _over_time(results: Results) -> Plot:
     for side, name in SIDES.items():
         own = table.filter(pl.col("side") == side)
         times_s = (own["start_s"] + own["end_s"]) / 2
-        plot.dots(times_s, own["bf_peak_strain_pct"], SIDE_COLOURS[side], name, 6 if len(table) < 500 else 3)
+        plot.dots(times_s, own["bf_peak_strain_pct"], SIDE_COLOURS[side], name, 6 if len(table) < 500 else 4)
     return plot
 
 

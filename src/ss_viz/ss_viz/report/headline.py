@@ -16,7 +16,7 @@ def facts(results: Results) -> list[str]:
     source = results.get("settings", "source", "path")
     simulated = results.get("settings", "source", "simulate") is not None
     return [
-        PurePath(source).name if source else "Simulated player" if simulated else "Live",
+        PurePath(source).name if source else "Simulation" if simulated else "Live",
         f"{clock(results.duration_s)} min",
         f"{sensors} at {figure(results.number('rate_hz'), 0)} Hz",
         f"version {results.get('version', default=ABSENT)}",

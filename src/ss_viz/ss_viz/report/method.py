@@ -24,6 +24,8 @@ def calibration(results: Results) -> Section:
         lead = f"The sensors were calibrated by the method '{results.get('calibration', 'method')}'" + (
             ", as the session went on." if results.get("causal") else ", before the analysis."
         )
+    if model := results.get("activity_model"):
+        lead += f" Activities were told by {model}."
     items = [
         Table("Sensors", columns, rows, text_columns=3),
         Table("Settings", ["Stage", "Values"], settings, text_columns=2),

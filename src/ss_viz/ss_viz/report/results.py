@@ -36,7 +36,7 @@ class Results:
 
     def get(self, *keys: str, default: Any = None) -> Any:
         """A value of the summary, however deep. It must be of the same type as `default`, if that is given."""
-        value = self._summary
+        value: Any = self._summary
         for key in keys:
             value = value.get(key) if isinstance(value, dict) else None
         if value is not None and default is not None and type(value) is not type(default):

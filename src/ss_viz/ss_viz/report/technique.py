@@ -81,7 +81,7 @@ def _measures(results: Results) -> Table:
             suffix = "" if asymmetry is None else f" ({figure(asymmetry, 0, ' %', signed=True)})"
             cells.append(pair + suffix)
         rows.append(cells)
-    note = "In brackets: left minus right, as a share of their mean, in straight strides."
+    note = "In brackets: left minus right, as a share of their mean. Turns are left out where possible."
     return Table("Medians, left | right", ["Activity", *(heading for heading, *_ in MEASURES)], rows, note=note)
 
 
