@@ -73,7 +73,7 @@ def test_figures_move_and_controls_act(browser, server):  # noqa: F811
         for selector, text in expected.items():
             shows(page, selector, text)
         assert model(page, "angle", "m.data.l.at(-1)") == pytest.approx(30 * math.sin(0.4 * math.pi), abs=1e-3)
-        assert model(page, "angle-sprints", "m.data") == {"start_s": [0], "end_s": [2]}
+        assert model(page, "angle-sprints", "m.data") == {"start_s": [-3.2], "end_s": [pytest.approx(-1.2)]}
         assert picture(page) != before
 
         page.click("#pause")

@@ -18,7 +18,7 @@ from ss_viz.markers import Markers
 from ss_viz.tap import Tap
 from ss_viz.urdf import robot_description
 
-MIN_PERIOD_S = 0.01  # of wall time: a fast replay or a backlog skips poses rather than falling behind
+MAX_POSES_PER_S = 150  # shared by the watched athletes: a squad or a fast replay skips poses and leaves the graph room
 
 
 class _View:
@@ -28,15 +28,20 @@ class _View:
         self._publisher = node.create_publisher(MarkerArray, node.topic(athlete, "skeleton"), 10)
         self._markers = Markers(athlete)
         self._tap = Tap(node, athlete, [BodyBlock, Calibration, Activity, Load], self._on_record)
-        self._drawn_at = 0.0
+        self._drawn_at = self._period_s = 0.0
 
-    def tick(self) -> None:
-        self._tap.keep_open(self._publisher.get_subscription_count() > 0)
+    def watched(self) -> bool:
+        return self._publisher.get_subscription_count() > 0
+
+    def draw_every(self, period_s: float | None) -> None:
+        """At most once in this much wall time; None stops reading the athlete."""
+        self._tap.keep_open(period_s is not None)
+        self._period_s = period_s or 0.0
 
     def _on_record(self, record: Record, message: Any) -> None:
         if not isinstance(record, BodyBlock):
             self._markers.note(record)
-        elif len(record) and time.monotonic() - self._drawn_at >= MIN_PERIOD_S:
+        elif len(record) and time.monotonic() - self._drawn_at >= self._period_s:
             self._drawn_at = time.monotonic()
             pose = self._markers.skeleton.pose(record.q_world_segment[-1], record.angles[-1])
             self._publisher.publish(self._markers.draw(pose, message.header.stamp))
@@ -48,8 +53,9 @@ class VizNode(GraphNode):
         self._views = [_View(self, athlete) for athlete in self.athletes]
 
     def tick(self) -> None:
+        watched = [view for view in self._views if view.watched()]
         for view in self._views:
-            view.tick()
+            view.draw_every(len(watched) / MAX_POSES_PER_S if view in watched else None)
 
 
 def main() -> None:

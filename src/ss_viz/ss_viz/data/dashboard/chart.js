@@ -1,4 +1,5 @@
 // A scrolling BokehJS chart of the left and the right leg. The chosen leg is bold.
+// Time counts back from now and the curves lie on the overlay layer, so a frame need not paint the axes again.
 
 const SIDES = ["l", "r"];
 const ROUND_STEPS = [1, 1.5, 2, 3, 5, 7.5, 10];
@@ -18,20 +19,21 @@ export class Chart {
     this.curves = new Bokeh.ColumnDataSource({data: {time_s: [], l: [], r: []}, name: element.id});
     this.spans = new Bokeh.ColumnDataSource({data: {start_s: [], end_s: []}, name: `${element.id}-sprints`});
     this.plot = Bokeh.Plotting.figure({
-      x_range: new Bokeh.Range1d({start: 0, end: window_s}),
+      x_range: new Bokeh.Range1d({start: -window_s, end: 0}),
       y_range: new Bokeh.Range1d({start: 0, end: 1}),
-      x_axis_label: "Session time (h:min:s)",
+      x_axis_label: "Time from now (s)",
       y_axis_label: label,
       sizing_mode: "stretch_both",
       tools: [],
       toolbar_location: null,
       outline_line_color: null,
       min_border_left: 62,
-      min_border_right: 24,
+      min_border_right: 12,
     });
-    this.plot.vstrip({x0: {field: "start_s"}, x1: {field: "end_s"}, source: this.spans, fill_color: colour("sprint"), line_color: null});
+    const shade = {fill_color: colour("sprint"), line_color: null, level: "overlay"};
+    this.plot.vstrip({x0: {field: "start_s"}, x1: {field: "end_s"}, source: this.spans, ...shade});
     this.lines = SIDES.map((side) => {
-      const look = {line_color: colour(side), line_join: "round", name: `${element.id}-${side}`};
+      const look = {line_color: colour(side), line_join: "bevel", level: "overlay", name: `${element.id}-${side}`};
       return this.plot.line({x: {field: "time_s"}, y: {field: side}, source: this.curves, ...look});
     });
     this.#style();
@@ -58,7 +60,6 @@ export class Chart {
       });
       axis.ticker.setv({desired_num_ticks: 5, num_minor_ticks: 0});
     }
-    this.plot.xaxes[0].formatter = new Bokeh.NumeralTickFormatter({format: "00:00:00"});
     this.plot.xgrid.grid_line_color = this.plot.ygrid.grid_line_color = colour("line");
   }
 
@@ -71,18 +72,16 @@ export class Chart {
 
   /** Gives each leg's peak in view, or null where it has no value. */
   draw(now_s, side, spans) {
-    const start_s = Math.max(now_s - this.window_s, 0);
-    const rows = this.rows.filter((row) => row[0] >= start_s);
-    const column = (index) => Float64Array.from(rows, (row) => row[index] ?? NaN);
-    const data = {time_s: column(0), l: column(1), r: column(2)};
+    const rows = this.rows.filter((row) => row[0] >= now_s - this.window_s);
+    const column = (index, zero = 0) => rows.map((row) => (row[index] ?? NaN) - zero);
+    const data = {time_s: column(0, now_s), l: column(1), r: column(2)};
     const known = SIDES.map((name) => data[name].filter(Number.isFinite));
     const [low, high] = this.#bounds(Math.min(0, ...known[0], ...known[1]), Math.max(0, ...known[0], ...known[1]));
     this.curves.data = data;
     if (spans.length || this.spans.data.start_s.length) {
-      this.spans.data = {start_s: spans.map((span) => span[0]), end_s: spans.map((span) => span[1])};
+      this.spans.data = {start_s: spans.map((span) => span[0] - now_s), end_s: spans.map((span) => span[1] - now_s)};
     }
-    this.plot.x_range.setv({start: start_s, end: start_s + this.window_s});
-    this.plot.y_range.setv({start: low, end: high});
+    if (low !== this.plot.y_range.start || high !== this.plot.y_range.end) this.plot.y_range.setv({start: low, end: high});
     if (side !== this.side) {
       this.side = side;
       this.lines.forEach(({glyph}, index) => {
