@@ -3,8 +3,9 @@
     pip install dfjimu
     SHORTS_DATA=FOLDER python benchmarks/calibration_drift.py
 
-The rig never stands upright, so this runs the joint tracking alone. Both sides find their lever arms in the whole
-recording and then filter causally. dfjimu is given the true first orientation; ours is given nothing.
+The rig never stands upright, so this runs the joint tracking alone. Both sides first find their lever arms (dfjimu in
+the whole recording, ours in its first 40 s) and then filter causally.
+dfjimu is given the true first orientation; ours is given nothing.
 """
 
 import time
@@ -20,7 +21,8 @@ from refdata import data_folder
 from ss_calib.chain import Chain
 from ss_calib.frames import Framer, Oriented
 from ss_calib.kinematics import Kinematics, ramps_between
-from ss_calib.motion import study
+from ss_calib.levers import locate_joints, solve_levers
+from ss_calib.motion import moving_steps
 from ss_calib.mounting import Mountings
 from ss_calib.tracker import Tracker
 from ss_core import rotations
@@ -31,6 +33,7 @@ from ss_fusion.stage import FusionStage
 
 RATE_HZ = 50.0
 SETTLING = 500  # samples that are not scored
+LEVER_STEPS = 80  # 40 s
 CHAIN = Chain(("thigh_l", "shank_l"))
 
 
@@ -45,7 +48,9 @@ def ours(acc: Array, gyr: Array, ahead: bool = False) -> Array:
     rows, framer = Oriented.of(block), Framer(RATE_HZ, 2)
     steps = framer.push(rows)
     assert steps is not None
-    mountings = replace(Mountings.none(CHAIN), levers_m=study(steps, CHAIN)[0].levers_m(CHAIN))
+    start, nowhere = steps[:LEVER_STEPS], np.zeros((2, 2, 3))
+    _, form = locate_joints(start, CHAIN, moving_steps(start, CHAIN), nowhere)
+    mountings = replace(Mountings.none(CHAIN), levers_m=solve_levers(form, nowhere))
     links = Tracker(CHAIN).follow(steps, mountings, len(steps) if ahead else None)
     knots = np.stack([links, np.broadcast_to([1.0, 0, 0, 0], links.shape)], axis=2)
     knots = np.pad(knots, ((1, 1) if ahead else (2, 0), (0, 0), (0, 0), (0, 0)), "edge")
@@ -70,7 +75,7 @@ def errors_deg(q: Array, truth: Array) -> list[float]:
 
 def timed(run: Callable[[], Array]) -> tuple[Array, float]:
     costs = []
-    for _ in range(3):
+    for _ in range(7):
         start = time.process_time()
         result = run()
         costs.append(time.process_time() - start)

@@ -39,6 +39,11 @@ class Steps:
         return Steps(np.concatenate(values), np.concatenate(summary), parts[0].step_s)
 
     @property
+    def frames(self) -> int:
+        """In each step."""
+        return self.values.shape[1]
+
+    @property
     def r_world_sensor(self) -> Array:
         return self.values[..., _MATRIX:_ACC].reshape(*self.values.shape[:3], 3, 3)
 
@@ -124,7 +129,7 @@ class Framer:
         self.step_s = self.step_samples / rate_hz
         self.phase = 0  # samples of the unfinished step
         self._open = np.zeros((self._frames, sensors, _WIDTH))
-        self._history = np.full((sensors, 4, 3, 4), np.nan)
+        self._history = np.full((sensors, 3, 4, 4), np.nan)  # two earlier values and the filter's state
         # A Butterworth low-pass of second order, written out because importing scipy.signal costs a second.
         warped = math.tan(math.pi * min(SMOOTH_HZ / self._frame_hz, 0.4))
         scale = 1 + math.sqrt(2) * warped + warped**2
@@ -182,56 +187,58 @@ def _add_samples(
 ) -> None:
     for row in range(q.shape[0]):
         index, within = divmod(phase + row, samples)
-        for sensor in range(q.shape[1]):
-            frame = frames[index, sensor]
-            back = k.inverse(k.quat(q[row, sensor]))
-            rows = k.rotate(back, (1.0, 0.0, 0.0)), k.rotate(back, (0.0, 1.0, 0.0)), k.rotate(back, (0.0, 0.0, 1.0))
+        for s in range(q.shape[1]):
+            w, x, y, z = k.quat(q[row, s])
+            rows = (
+                (1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
+                (2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)),
+                (2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)),
+            )
+            force, turning = k.vec(acc[row, s]), k.vec(gyr[row, s])
             for i in range(3):
                 for j in range(3):
-                    frame[_MATRIX + 3 * i + j] += rows[i][j]
-                frame[_ACC + i] += acc[row, sensor, i]
-                frame[_GYR + i] += gyr[row, sensor, i] - bias[row, sensor, i]
-                frame[_LINE + 4 * i] += k.dot(rows[i], k.vec(acc[row, sensor]))
-            if flags[row, sensor] & (BRIDGED | GYR_CLIPPED):
-                frame[_GUESSED] += math.sqrt(k.dot(k.vec(gyr[row, sensor]), k.vec(gyr[row, sensor])))
-            if within == 0 and len(mag) and math.isfinite(mag[row, sensor, 0]):
+                    frames[index, s, _MATRIX + 3 * i + j] += rows[i][j]
+                frames[index, s, _ACC + i] += force[i]
+                frames[index, s, _GYR + i] += turning[i] - bias[row, s, i]
+                frames[index, s, _LINE + 4 * i] += k.dot(rows[i], force)
+            if flags[row, s] & (BRIDGED | GYR_CLIPPED):
+                frames[index, s, _GUESSED] += math.sqrt(k.dot(turning, turning))
+            if within == 0 and len(mag) and math.isfinite(mag[row, s, 0]):
                 for i in range(3):
-                    frame[_MAG + i] = samples * mag[row, sensor, i]
-            if within == 0 and trusted[row, sensor]:
-                frame[_NORTH] = samples * math.cos(north[row, sensor])
-                frame[_NORTH + 1] = samples * math.sin(north[row, sensor])
+                    frames[index, s, _MAG + i] = samples * mag[row, s, i]
+            if within == 0 and trusted[row, s]:
+                frames[index, s, _NORTH] = samples * math.cos(north[row, s])
+                frames[index, s, _NORTH + 1] = samples * math.sin(north[row, s])
 
 
 @k.compiled
-def _finish_frames(frames: Array, samples: int, frame_hz: float, low_pass: k.Vec, history: Array) -> None:
+def _finish_frames(frames: Array, samples: int, frame_hz: float, low_pass: k.Vec, past: Array) -> None:
     """Sums become means. A point r of the segment accelerates by R·acc + R''·r, and that survives any filter."""
     gain, first, second = low_pass
     for index in range(frames.shape[0]):
-        for sensor in range(frames.shape[1]):
-            frame, past = frames[index, sensor], history[sensor]
+        for s in range(frames.shape[1]):
             total = 0.0
             for i in range(_WIDTH):
-                frame[i] /= samples
-                total += frame[i]
+                frames[index, s, i] *= 1 / samples
+                total += frames[index, s, i]
             if not math.isfinite(total):
-                frame[:] = 0.0
-                past[0, 0, 0] = np.nan
+                frames[index, s] = 0.0
+                past[s, 0, 0, 0] = np.nan
                 continue
-            fresh = math.isnan(past[0, 0, 0])
+            fresh = math.isnan(past[s, 0, 0, 0])
             for i in range(3):
                 for j in range(4):
-                    now = frame[_MATRIX + 3 * i + j - 1] if j else frame[_LINE + 4 * i]
+                    now = frames[index, s, _MATRIX + 3 * i + j - 1 if j else _LINE + 4 * i]
+                    last, before, near, far = past[s, i, j, 0], past[s, i, j, 1], past[s, i, j, 2], past[s, i, j, 3]
                     if fresh:
-                        past[0, i, j] = past[1, i, j] = now
                         rest = 0.0 if j else now
-                        past[2, i, j], past[3, i, j] = (1 - gain) * rest, (gain - second) * rest
+                        last, before, near, far = now, now, (1 - gain) * rest, (gain - second) * rest
                     # The second difference belongs to the frame before, so the force is taken from there too.
-                    raw = (now - 2 * past[0, i, j] + past[1, i, j]) * frame_hz**2 if j else past[0, i, j]
-                    past[1, i, j], past[0, i, j] = past[0, i, j], now
-                    smooth = gain * raw + past[2, i, j]
-                    past[2, i, j] = 2 * gain * raw - first * smooth + past[3, i, j]
-                    past[3, i, j] = gain * raw - second * smooth
-                    frame[_LINE + 4 * i + j] = smooth
+                    raw = (now - 2 * last + before) * frame_hz**2 if j else last
+                    frames[index, s, _LINE + 4 * i + j] = smooth = gain * raw + near
+                    past[s, i, j, 0], past[s, i, j, 1] = now, last
+                    past[s, i, j, 2] = 2 * gain * raw - first * smooth + far
+                    past[s, i, j, 3] = gain * raw - second * smooth
 
 
 @k.compiled

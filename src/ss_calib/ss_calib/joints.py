@@ -33,7 +33,7 @@ class Forces:
     """The specific force at each joint centre as the upper and the lower sensor see it, each in its own world."""
 
     def __init__(self, steps: Steps, chain: Chain, levers_m: Array) -> None:
-        means = _force_means(steps.point_acc, chain.parent, np.ascontiguousarray(levers_m))
+        means = _force_sums(steps.point_acc, chain.parent, np.ascontiguousarray(levers_m)) / steps.frames
         self._above, self._below, self._shared = means[:3]
         self._power, self._lift, self._vertical_misfit = means[3:].real
 
@@ -54,7 +54,7 @@ class Forces:
 
 def headings_by_direction(steps: Steps, chain: Chain, axes: Array) -> tuple[Beliefs, Beliefs]:
     """The turn that makes the sensors' `axes` (K, S, 3) point the same way, and the one that their compasses give."""
-    by_axes, by_compass = _direction_means(steps.r_world_sensor, steps.north, chain.parent, axes)
+    by_axes, by_compass = _direction_sums(steps.r_world_sensor, steps.north, chain.parent, axes) / steps.frames
     return by_axes / chain.twist_rad**2, by_compass
 
 
@@ -67,45 +67,43 @@ def drift_variance(steps: Steps, chain: Chain, drift: tuple[float, float]) -> Ar
 
 
 @k.compiled
-def _force_at(rows: Array, lever_m: k.Vec) -> tuple[complex, float]:
-    """The horizontal and the vertical part."""
-    x = rows[0, 0] + k.dot((rows[0, 1], rows[0, 2], rows[0, 3]), lever_m)
-    y = rows[1, 0] + k.dot((rows[1, 1], rows[1, 2], rows[1, 3]), lever_m)
-    return complex(x, y), rows[2, 0] + k.dot((rows[2, 1], rows[2, 2], rows[2, 3]), lever_m)
-
-
-@k.compiled
-def _force_means(point_acc: Array, parents: Any, levers_m: Array) -> Beliefs:
+def _force_sums(point_acc: Array, parents: Any, levers_m: Array) -> Beliefs:
     steps, frames, sensors = point_acc.shape[:3]
-    means = np.zeros((6, steps, sensors), np.complex128)
+    sums, force = np.zeros((6, steps, sensors), np.complex128), np.empty((2, 3))
     for step in range(steps):
         for sensor in range(sensors):
+            if parents[sensor] == sensor:
+                continue
             for index in range(frames):
-                above, upper_z = _force_at(point_acc[step, index, parents[sensor]], k.vec(levers_m[sensor, 0]))
-                below, lower_z = _force_at(point_acc[step, index, sensor], k.vec(levers_m[sensor, 1]))
-                power = above * above.conjugate() + below * below.conjugate()
-                terms = above, below, above * below.conjugate(), power, lower_z + 0j, (upper_z - lower_z) ** 2 + 0j
-                for term in range(6):
-                    means[term, step, sensor] += terms[term] * (1 / frames)
-    return means
+                for end, source in enumerate((parents[sensor], sensor)):
+                    for i in range(3):
+                        force[end, i] = point_acc[step, index, source, i, 0]
+                        for j in range(3):
+                            force[end, i] += point_acc[step, index, source, i, j + 1] * levers_m[sensor, end, j]
+                above, below = complex(force[0, 0], force[0, 1]), complex(force[1, 0], force[1, 1])
+                sums[0, step, sensor] += above
+                sums[1, step, sensor] += below
+                sums[2, step, sensor] += above * below.conjugate()
+                sums[3, step, sensor] += above.real**2 + above.imag**2 + below.real**2 + below.imag**2
+                sums[4, step, sensor] += force[1, 2]
+                sums[5, step, sensor] += (force[0, 2] - force[1, 2]) ** 2
+    return sums
 
 
 @k.compiled
-def _level(r_world_sensor: Array, axis: k.Vec) -> complex:
-    return complex(k.dot(k.vec(r_world_sensor[0]), axis), k.dot(k.vec(r_world_sensor[1]), axis))
-
-
-@k.compiled
-def _direction_means(r_world_sensor: Array, north: Array, parents: Any, axes: Array) -> Beliefs:
+def _direction_sums(r_world_sensor: Array, north: Array, parents: Any, axes: Array) -> Beliefs:
     steps, frames, sensors = north.shape[:3]
-    means = np.zeros((2, steps, sensors), np.complex128)
+    sums, seen = np.zeros((2, steps, sensors), np.complex128), np.empty((2, sensors), np.complex128)
     for step in range(steps):
-        for sensor in range(sensors):
-            parent = parents[sensor]
-            for index in range(frames):
-                above = _level(r_world_sensor[step, index, parent], k.vec(axes[step, parent]))
-                below = _level(r_world_sensor[step, index, sensor], k.vec(axes[step, sensor]))
-                own, other = north[step, index, sensor], north[step, index, parent]
-                means[0, step, sensor] += above * below.conjugate() * (1 / frames)
-                means[1, step, sensor] += complex(own[0], own[1]) * complex(other[0], -other[1]) * (1 / frames)
-    return means
+        for index in range(frames):
+            for sensor in range(sensors):
+                x = y = 0.0
+                for j in range(3):
+                    x += r_world_sensor[step, index, sensor, 0, j] * axes[step, sensor, j]
+                    y += r_world_sensor[step, index, sensor, 1, j] * axes[step, sensor, j]
+                seen[0, sensor] = complex(x, y)
+                seen[1, sensor] = complex(north[step, index, sensor, 0], -north[step, index, sensor, 1])
+            for sensor in range(sensors):
+                for kind in range(2):
+                    sums[kind, step, sensor] += seen[kind, parents[sensor]] * seen[kind, sensor].conjugate()
+    return sums

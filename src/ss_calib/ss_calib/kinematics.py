@@ -51,8 +51,8 @@ def ramps_between(start: Array, end: Array) -> Array:
 
 
 @k.compiled
-def _between(ramps: Array, step: int, sensor: int, which: int, share: float) -> k.Quat:
-    a, b, rest = k.quat(ramps[step, 0, sensor, which]), k.quat(ramps[step, 1, sensor, which]), 1 - share
+def _between(a: k.Quat, b: k.Quat, share: float) -> k.Quat:
+    rest = 1 - share
     return k.normalized(
         (rest * a[0] + share * b[0], rest * a[1] + share * b[1], rest * a[2] + share * b[2], rest * a[3] + share * b[3])
     )
@@ -84,15 +84,17 @@ def _pose(
         for sensor in range(q.shape[1]):
             # After a gap the sensor's heading is new, and this step's ramp does not know it.
             lost[sensor] = math.isnan(q[row, sensor, 0]) or (lost[sensor] and within > 0)
-        for segment, sensor in enumerate(sensor_on):
+        for segment in range(len(sensor_on)):
+            sensor = sensor_on[segment]
             if sensor < 0:
                 continue
             parent, world = parents[sensor], (1.0, 0.0, 0.0, 0.0)
-            link = _between(ramps, step, sensor, LINK, share)
+            link = _between(k.quat(ramps[step, 0, sensor, LINK]), k.quat(ramps[step, 1, sensor, LINK]), share)
             linked[segment] = not (lost[sensor] or lost[parent] or math.isnan(link[0]))
             if parent != sensor and not math.isnan(link[0]):
                 world = k.multiply(k.quat(worlds[parent]), link)
-            mounting = _between(ramps, step, sensor, MOUNTING, share)
+            start, end = k.quat(ramps[step, 0, sensor, MOUNTING]), k.quat(ramps[step, 1, sensor, MOUNTING])
+            mounting = _between(start, end, share)
             pose = k.multiply(k.multiply(world, k.quat(q[row, sensor])), k.inverse(mounting))
             raw, offset = k.vec(gyr[row, sensor]), k.vec(bias[row, sensor])
             turning = k.rotate(mounting, (raw[0] - offset[0], raw[1] - offset[1], raw[2] - offset[2]))

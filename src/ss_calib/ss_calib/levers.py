@@ -1,14 +1,19 @@
 """Where each joint centre lies, seen from the two sensors beside it."""
 
+from typing import Any
+
 import numpy as np
 
-from ss_calib.beliefs import Beliefs, direction
+from ss_calib import joints
+from ss_calib.beliefs import Beliefs, Track, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
 from ss_core.records.base import Array
 
 LEVER_SPREAD_M = 0.1  # how far sensors are worn from their usual place
 MISFIT = 0.7  # m/s²·√s that rigid segments leave unexplained
+FRAMES_A_STEP = 5  # enough for forces smoothed at 4 Hz
+ROUNDS = 2  # of headings and levers in turn
 SURE = 10.0  # inverse variance (1/rad²) at which a heading counts half
 
 
@@ -16,24 +21,39 @@ def trust(beliefs: Beliefs) -> Array:
     return np.abs(beliefs) / (np.abs(beliefs) + SURE)
 
 
-class LeverProblem:
-    """The mismatch of the two views of each joint centre, as a quadratic form in (1, upper lever, 1, lower lever)."""
+class _Mismatch:
+    """Of the two views of each joint centre, as a quadratic form in (1, upper lever, 1, lower lever)."""
 
-    def __init__(self, steps: Steps, chain: Chain) -> None:
-        rows = steps.point_acc
-        both = np.concatenate([rows[:, :, chain.parent], -rows], axis=4).transpose(0, 2, 3, 1, 4)
-        usable = steps.whole & steps.whole[:, chain.parent] & chain.jointed
+    def __init__(self, steps: Steps, chain: Chain, moving: Any) -> None:
+        self._links = links = np.flatnonzero(chain.jointed)
+        rows = steps.point_acc[:, :: max(1, steps.frames // FRAMES_A_STEP)]
+        both = np.concatenate([rows[:, :, chain.parent[links]], -rows[:, :, links]], axis=4)
+        x, y, z = np.ascontiguousarray(both.transpose(3, 0, 2, 1, 4))
+        usable = (steps.whole & steps.whole[:, chain.parent] & moving[:, None])[:, links]
         weight = usable[..., None, None] * steps.step_s / (rows.shape[1] * MISFIT**2)
-        level, vertical = both[:, :, 0] + 1j * both[:, :, 1], both[:, :, 2]
+        level = x + 1j * y
         self._level = weight * (level.conj().swapaxes(2, 3) @ level)
-        self._vertical = (weight * (vertical.swapaxes(2, 3) @ vertical)).sum(axis=0)
+        self._vertical = (weight * (z.swapaxes(2, 3) @ z)).sum(axis=0)
 
-    def form(self, beliefs: Beliefs) -> Array:
+    def form(self, headings: Beliefs) -> Array:
         """(S, 8, 8) for the given headings. The vertical part holds whatever they are."""
-        turn = np.ones((*beliefs.shape, 8), complex)
-        turn[..., 4:] = direction(beliefs)[..., None]
-        level = (turn.conj()[..., None] * self._level * turn[..., None, :]).real
-        return self._vertical + np.einsum("ks,ksij->sij", trust(beliefs), level)
+        form, headings = np.zeros((headings.shape[1], 8, 8)), headings[:, self._links]
+        weight = trust(headings)
+        level = np.einsum("ks,ksij->sij", weight, self._level.real)
+        level[:, :4, 4:] = np.einsum("ks,ksij->sij", weight * direction(headings), self._level[..., :4, 4:]).real
+        level[:, 4:, :4] = level[:, :4, 4:].swapaxes(1, 2)
+        form[self._links] = level + self._vertical
+        return form
+
+
+def locate_joints(steps: Steps, chain: Chain, moving: Any, usual_m: Array) -> tuple[Beliefs, Array]:
+    """The heading of every link at every step, and the form that `solve_levers` takes. Each needs the other."""
+    mismatch, drift = _Mismatch(steps, chain, moving), joints.drift_variance(steps, chain, joints.HEADING_DRIFT)
+    headings = np.zeros(drift.shape, complex)
+    for _ in range(ROUNDS):
+        seen = joints.Forces(steps, chain, solve_levers(mismatch.form(headings), usual_m)).heading()
+        headings = Track(len(usual_m)).follow(seen * chain.jointed * moving[:, None], drift, len(steps))
+    return headings, mismatch.form(headings)
 
 
 def solve_levers(form: Array, usual_m: Array) -> Array:

@@ -5,18 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ss_calib import joints
-from ss_calib.beliefs import Beliefs, Track, direction
+from ss_calib.beliefs import Beliefs, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
-from ss_calib.levers import LeverProblem, solve_levers, trust
+from ss_calib.levers import locate_joints, solve_levers, trust
 from ss_calib.vectors import cross, dot, unit
 from ss_core.records.base import Array
 
 MOVING_RAD_S = 0.6  # a shifting stance stays below; the slowest step does not
 SWING_LAG_S = 0.1  # rates are taken over one period of the wobble, which turns a runner's thigh axis by 40°
 MIN_SWAY_RAD = 0.1  # a segment that swings less has no pitch worth comparing
-ROUNDS = 2  # of headings and levers in turn; more change neither by a degree or a centimetre
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def moving_steps(steps: Steps, chain: Chain) -> Any:
 
 def relative_rotations(steps: Steps, chain: Chain, beliefs: Beliefs) -> Array:
     """(K, S, 3, 3): the mean of sensor-to-parent over each step."""
-    own = steps.r_world_sensor.transpose(0, 2, 1, 3, 4)
+    own = steps.r_world_sensor[:, ::2].transpose(0, 2, 1, 3, 4)
     turned = (own[..., 0, :] + 1j * own[..., 1, :]) * direction(beliefs)[..., None, None]
     rows = np.stack([turned.real, turned.imag, own[..., 2, :]], axis=3).reshape(*beliefs.shape, -1, 3)
     return own[:, chain.parent].reshape(rows.shape).swapaxes(2, 3) @ rows / own.shape[2]
@@ -78,17 +76,12 @@ def study(steps: Steps, chain: Chain) -> tuple[Motion, Array]:
         return Motion.none(sensors), np.zeros((len(steps), sensors, 3, 3))
     active = steps[moving]
     own = _own_sums(active)
-    problem, drift = LeverProblem(active, chain), joints.drift_variance(steps, chain, joints.HEADING_DRIFT)
-    usual_m, beliefs = chain.usual_levers_m(unit(own[1])), np.zeros((len(steps), sensors), complex)
-    for _ in range(ROUNDS):
-        levers_m = solve_levers(problem.form(beliefs[moving]), usual_m)
-        seen = joints.Forces(steps, chain, levers_m).heading()
-        beliefs = Track(sensors).follow(seen * chain.jointed * moving[:, None], drift, len(steps))
+    beliefs, form = locate_joints(steps, chain, moving, chain.usual_levers_m(unit(own[1])))
     weights = trust(beliefs)
     rotations = relative_rotations(steps, chain, beliefs) * weights[..., None, None]
     linked = active.whole & active.whole[:, chain.parent], weights[moving], rotations[moving]
     sums = (part.sum(axis=0) * steps.step_s for part in linked)
-    return Motion(*own, *sums, problem.form(beliefs[moving])), rotations
+    return Motion(*own, *sums, form), rotations
 
 
 def _own_sums(steps: Steps) -> tuple[Array, ...]:

@@ -71,7 +71,7 @@ class Liu(_TwoSteps):
         pelvis = self.chain.sensor_on[0]
         if pelvis < 0 or not step.whole[0, pelvis] or self._walked_s >= LIU_WALKING_S:
             return
-        epoch = round(LIU_EPOCH_S / step.step_s) * step.acc.shape[1]
+        epoch = round(LIU_EPOCH_S / step.step_s) * step.frames
         self._norms = np.append(self._norms, np.linalg.norm(step.acc[0, :, pelvis], axis=1))[-epoch:]
         deviation = np.abs(self._norms - self._norms.mean()).mean()
         lowest, highest = self.settings.liu_walk_mad

@@ -1,0 +1,217 @@
+"""Joint angles and mountings against their references, beside Liu's method.
+
+SHORTS_DATA=FOLDER python benchmarks/calibration.py [walk hidden drift landings running few_steps mountings slips]
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import refdata
+from refdata import SHORTS, TIGHTS, Clip, Trial
+from ss_calib.offline import calibrate_offline
+from ss_calib.stage import CalibrationStage
+from ss_core import rotations
+from ss_core.body import ANGLE_NAMES
+from ss_core.config import Athlete
+from ss_core.records.base import Array, Record
+from ss_core.records.blocks import BodyBlock, ImuBlock, OrientationBlock
+from ss_core.records.calibration import Calibration
+from ss_core.records.notice import Notice
+from ss_driver.recording import open_recording
+from ss_driver.settings import SourceSettings
+from ss_fusion.stage import FusionStage
+
+FLEXIONS = [index for index, name in enumerate(ANGLE_NAMES) if "flexion" in name and "ankle" not in name]
+KINDS = "hip_flexion", "hip_adduction", "hip_rotation", "knee_flexion", "ankle_flexion"
+STAND_S = 2.0
+LAPS = 20
+# Liu's published bands take slow walking for standing. These fit the recordings, so that the method can finish.
+LIU = {"method": "liu", "liu_stand_mad": 0.3, "liu_walk_mad": (0.6, 3.5)}
+
+
+class Result(NamedTuple):
+    angles: Array
+    calibration: Calibration
+    notices: list[Notice]
+
+
+def calibrated(imu: ImuBlock, causal: bool = False, **settings: Any) -> Result:
+    athlete = Athlete(sections={"calibration": settings})
+    block = FusionStage(athlete).push(imu)[0]
+    assert isinstance(block, OrientationBlock)
+    stage = CalibrationStage(athlete)
+    records: list[Record] = (
+        [*stage.push(block), *stage.finish()] if causal else [*calibrate_offline(athlete, [block].__iter__)]
+    )
+    return Result(
+        np.concatenate([record.angles for record in records if isinstance(record, BodyBlock)]),
+        [record for record in records if isinstance(record, Calibration)][-1],
+        [record for record in records if isinstance(record, Notice) and record.level != "ok"],
+    )
+
+
+def by_kind(errors: dict[str, float]) -> str:
+    known = {kind: [e for name, e in errors.items() if name.startswith(kind) and np.isfinite(e)] for kind in KINDS}
+    return ", ".join(f"{kind} {np.mean(values):.1f}" for kind, values in known.items() if values)
+
+
+@cache
+def real_walk() -> Trial:
+    return refdata.walk_vicon(refdata.data_folder()).only(*TIGHTS)
+
+
+@cache
+def clips() -> list[Clip]:
+    return [*refdata.cmu_mocap(refdata.data_folder()), *refdata.accad_mocap(refdata.data_folder())]
+
+
+def walk_errors(angles: Array) -> dict[str, float]:
+    reference = real_walk().angles
+    assert reference is not None
+    return refdata.walk_vicon_errors(angles, reference)
+
+
+def repeated(trial: Trial, laps: int) -> Trial:
+    return replace(trial, acc=np.tile(trial.acc, (laps, 1, 1)), gyr=np.tile(trial.gyr, (laps, 1, 1)), mag=None)
+
+
+def walk() -> None:
+    rng = np.random.default_rng(0)
+    runs = [walk_errors(calibrated(real_walk().without_mag().remounted(rng).block()).angles) for _ in range(20)]
+    flexions = [errors["flexion"] for errors in runs]
+    print(f"walk_vicon (real), 20 random mountings: mean flexion RMSE {min(flexions):.2f} to {max(flexions):.2f}°")
+    print("  " + ", ".join(f"{name} {error:.1f}" for name, error in runs[0].items()))
+    print(f"  with magnetometer: {walk_errors(calibrated(real_walk().block()).angles)['flexion']:.2f}°")
+    print(f"  Liu as published: ends in the state '{calibrated(real_walk().block(), method='liu').calibration.state}'")
+    runs = [walk_errors(calibrated(real_walk().remounted(rng).block(), **LIU).angles) for _ in range(20)]
+    flexions = [errors["flexion"] for errors in runs]
+    print(f"  Liu with fitted bands and magnetometer: {min(flexions):.1f} to {max(flexions):.1f}°")
+
+
+def hidden() -> None:
+    rng, right, flexions = np.random.default_rng(1), 0, []
+    for _ in range(20):
+        trial, segments = real_walk().without_mag().remounted(rng).hidden(rng)
+        result = calibrated(trial.block())
+        right += tuple(sensor.segment for sensor in result.calibration.sensors) == segments
+        flexions.append(walk_errors(result.angles)["flexion"])
+    print(f"the same, names hidden and shuffled: {right} of 20 all right, at most {np.max(flexions):.2f}°")
+
+
+def drift() -> None:
+    trial, rng = repeated(real_walk(), LAPS), np.random.default_rng(2)
+    print(f"that walk {LAPS} times over, causal, gyroscope gains 1.5% off")
+    gains = {"by sensor": np.array([1, -1, 1, 1, -1])[:, None], "by axis": rng.choice([-1, 1], (5, 3))}
+    for name, signs in gains.items():
+        result = calibrated(replace(trial, gyr=trial.gyr * (1 + 0.015 * signs)).block(), causal=True)
+        laps = result.angles.reshape(LAPS, -1, len(ANGLE_NAMES))
+        turned = np.degrees(laps[-1] - laps[1])[:, ["rotation" in name for name in ANGLE_NAMES]]
+        print(
+            f"  {name}: last lap {walk_errors(laps[-1])['flexion']:.2f}°; hip rotation against the second lap "
+            f"{np.sqrt((turned**2).mean(axis=0)).max():.1f}° RMS; {len(result.notices)} warnings"
+        )
+
+
+def virtual(words: tuple[str, ...], repeats: int, segments: tuple[str, ...], **flaws: Any) -> Iterator[Trial]:
+    rng = np.random.default_rng(3)
+    for clip in clips():
+        if any(word in clip.name + "$" for word in words):
+            motion = refdata.with_standing(refdata.chain([clip.motion] * repeats), STAND_S)
+            yield refdata.virtual_imus(motion, segments, rng=rng, noise=1, **flaws)
+
+
+def report(title: str, trials: Iterator[Trial]) -> None:
+    rmse = []
+    for trial in trials:
+        errors = np.degrees(calibrated(trial.without_mag().block()).angles - trial.angles)
+        rmse.append(np.sqrt((errors[round(STAND_S * trial.rate_hz) :] ** 2).mean(axis=0)))
+    done = np.array([errors for errors in rmse if np.isfinite(errors).any()])
+    means = dict(zip(ANGLE_NAMES, done.mean(axis=0), strict=True))
+    print(
+        f"{title}: {len(done)} of {len(rmse)} calibrated; {by_kind(means)}; worst flexion {np.nanmax(done[:, FLEXIONS]):.1f}°"
+    )
+
+
+def landings() -> None:
+    for title, words in ("landings", ("jumping",)), ("cuts and side steps", ("run_turn", "side_step")):
+        trials = virtual(words, 1, ("thigh_r", "shank_r"), rate_hz=100.0, wobble=1, impacts=1)
+        report(f"{title} (virtual), thigh and shank", trials)
+
+
+def running() -> None:
+    for segments in SHORTS, refdata.FEET:
+        trials = virtual(("running", "/run$"), 12, segments, rate_hz=200.0, wobble=2, impacts=2)
+        report(f"running (virtual), double wobble, 5 g impacts, {len(segments)} sensors", trials)
+
+
+def few_steps() -> None:
+    body = refdata.full_body(refdata.data_folder())
+    recording = open_recording(refdata.data_folder() / "vendor" / "ximu3", SourceSettings())
+    ximu3 = next(record for record in recording.blocks(recording.duration_s + 1) if isinstance(record, ImuBlock))
+    for name, imu in (
+        ("full_body", body.block()),
+        ("full_body, lower", body.only(*refdata.FEET).block()),
+        ("ximu3", ximu3),
+    ):
+        knees = np.degrees(calibrated(imu).angles[:, ["knee" in angle for angle in ANGLE_NAMES]])
+        count = len(imu.sensors)
+        blind = calibrated(replace(imu, sensors=tuple(f"imu{index}" for index in range(count)), segments=("",) * count))
+        found = [
+            (s.segment, true) for s, true in zip(blind.calibration.sensors, imu.segments, strict=True) if s.segment
+        ]
+        wrong = [f"{true or 'another place'} as {own}" for own, true in found if own != true]
+        print(
+            f"{name} (real): knees from {np.nanpercentile(knees, 1):.0f} to {np.nanpercentile(knees, 99):.0f}°; names "
+            f"hidden: {len(found) - len(wrong)} right, {count - len(found)} left open, {len(wrong)} wrong {wrong or ''}"
+        )
+
+
+def mountings() -> None:
+    print("mounting error in walking (virtual): mean over sensors and clips")
+    rng, errors = np.random.default_rng(4), {}
+    for trial in virtual(("walking", "/walk$"), 5, SHORTS, wobble=1, impacts=1):
+        assert trial.motion is not None
+        motion = refdata.with_standing(trial.motion, 4.0)
+        cases = {
+            "any mounting": refdata.virtual_imus(motion, SHORTS, rng=rng, noise=1, wobble=1, impacts=1),
+            "x forward, as Liu assumes": refdata.virtual_imus(motion, SHORTS, noise=1, wobble=1, impacts=1),
+        }
+        for case, worn in cases.items():
+            for method, settings in ("ours", {}), ("Liu", LIU):
+                sensors = calibrated((worn if settings else worn.without_mag()).block(), **settings).calibration.sensors
+                q = [sensor.q_segment_sensor if len(sensor.q_segment_sensor) else [np.nan] * 4 for sensor in sensors]
+                errors.setdefault((case, method), []).append(rotations.angle_between(q, worn.q_segment_sensor))
+    for (case, method), angles in errors.items():
+        print(
+            f"  {case}, {method}: {np.degrees(np.nanmean(angles)):.1f}° ({np.isnan(angles).sum()} sensors not calibrated)"
+        )
+
+
+def slips() -> None:
+    trial, rng, start = repeated(real_walk(), 6), np.random.default_rng(5), 6500
+    for size_deg in 15, 30, 90:
+        found, flexions = 0, []
+        for sensor in [*range(5)] * 2:
+            axis = rng.normal(size=3)
+            turn = rotations.about(axis / np.linalg.norm(axis), np.radians(size_deg))
+            acc, gyr = trial.acc.copy(), trial.gyr.copy()
+            for signal in acc, gyr:
+                signal[start:, sensor] = rotations.rotate(turn, signal[start:, sensor])
+            result = calibrated(replace(trial, acc=acc, gyr=gyr).block(), causal=True)
+            slipped = [notice.key for notice in result.notices if notice.key.endswith("/slip")]
+            found += slipped == [f"calibration/{trial.sensors[sensor]}/slip"]
+            flexions.append(walk_errors(result.angles[-len(real_walk()) :])["flexion"])
+        print(
+            f"one sensor of the walk turned by {size_deg}°: {found} of 10 found, last lap at most {np.max(flexions):.1f}°"
+        )
+
+
+if __name__ == "__main__":
+    cases = {case.__name__: case for case in (walk, hidden, drift, landings, running, few_steps, mountings, slips)}
+    for chosen in sys.argv[1:] or cases:
+        cases[chosen]()
