@@ -63,7 +63,7 @@ def test_figures_move_and_controls_act(browser, server):  # noqa: F811
         expected = {
             "#label": LABEL,
             "#activities": f"Sprint0:021Cut0:000Jump0:000Kick0:000{LABEL}0:011",
-            "#events": "shots1",
+            "#events": "Shots1",
             "#notes": NAME,
             "#hip_load_r": "10.0",
             "#angle-peak-l": "30°",

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from typing import Any
 
+from ss_core.body import SEGMENTS
 from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED, MISSING, ImuBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
@@ -11,7 +12,9 @@ from ss_core.records.notice import Notice
 RECENT_S = 2.0  # long enough to read a passing fault, short enough to see it mended
 LOSSY_SHARE = 0.02  # radios drop a sample now and then; more than this shows in the angles
 LEVELS = ("ok", "warn", "error")
-MAX_NOTICES = 200
+MAX_NOTICES = 200  # bounds what a stranger on /diagnostics can pile up
+
+_ORDER = {segment: index for index, segment in enumerate(SEGMENTS)}
 
 
 class Health:
@@ -41,11 +44,12 @@ class Health:
         else:  # live sensors report before their first sample
             worn = {name: "" for name in about if f"driver/{name}/health" in self._notices}
         quality = {sensor.name: sensor.quality for sensor in calibration.sensors} if calibration else {}
-        sensors = [
+        sensors: list[dict[str, Any]] = [
             {"name": name, "segment": segment, "quality": quality.get(name, math.nan)}
             | self._state(index, about.pop(name, []))
             for index, (name, segment) in enumerate(worn.items())
         ]
+        sensors.sort(key=lambda sensor: _ORDER.get(sensor["segment"], len(_ORDER)))
         return {"sensors": sensors, "warnings": [n.text for rest in about.values() for n in rest if n.level != "ok"]}
 
     def _state(self, index: int, notices: list[Notice]) -> dict[str, Any]:

@@ -92,7 +92,7 @@ export class Chart {
   }
 
   #bounds(low, high) {
-    if (!this.least) return [0, roundUp(Math.max(high, 0.01)) * 1.04];
+    if (!this.least) return [0, roundUp(Math.max(high, 10)) * 1.04];
     const step = (this.least[1] - this.least[0]) / 6;
     return [Math.min(this.least[0], Math.floor(low / step) * step), Math.max(this.least[1], Math.ceil(high / step) * step)];
   }

@@ -2,7 +2,7 @@
 
 const ABSENT = "–";
 const SIDE_NAMES = {l: "left", r: "right"};
-const EVENTS = {shot: "shots", pass: "passes", jump: "jumps", turn: "turns"};
+const EVENTS = {shot: "Shots", pass: "Passes", jump: "Jumps", turn: "Turns"};
 const PEAK_FORMATS = {angle: (value) => `${value.toFixed(0)}°`, strain: (value) => `${value.toFixed(1)} %`};
 
 // As in the report. These always have a row; other labels get one when they occur.
@@ -92,8 +92,7 @@ function showHealth({sensors, warnings}) {
   fill(byId("sensors"), sensors, ({name, segment, level, text, battery, quality, notes}) => {
     const facts = [text];
     if (battery !== null) facts.push(`battery\u00a0${battery.toFixed(0)}\u00a0%`);
-    if (quality !== null) facts.push(`calibration\u00a0${(100 * quality).toFixed(0)}\u00a0%`);
-    const title = [name, facts.join(" · "), ...notes].join("\n");
+    const title = [name, `Calibration quality (0 to 1): ${quality?.toFixed(2) ?? ABSENT}`, ...notes].join("\n");
     return make("li", {className: level, title}, make("b", {}, segment ? segmentName(segment) : name), make("small", {}, facts.join(" · ")));
   });
   const notes = [...warnings, ...sensors.flatMap((sensor) => sensor.notes)];
