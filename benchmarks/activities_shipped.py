@@ -13,17 +13,21 @@ from har_training.labelling import clip_flights
 from har_training.sources import oriented, simulated_take
 from refdata import SHORTS, TIGHTS, Trial
 from ss_core.config import Athlete
-from ss_har.frames import FRAME_HZ, STEP
+from ss_har.classifier import Classifier
+from ss_har.frames import FRAME_HZ, MARGIN, STEP, Framer, padded
 from ss_har.learning.scoring import Score, match, recognise
 from ss_har.learning.takes import Span
+from ss_har.model import shipped_model
 from ss_har.stage import ActivityStage
 
 SETS = {
     "tights": TIGHTS,
     "shorts": SHORTS,
     "two shin guards": ("shank_l", "shank_r"),
-    "one shin guard": ("shank_r",),
-    "one thigh": ("thigh_r",),
+    "left shank": ("shank_l",),
+    "right shank": ("shank_r",),
+    "left thigh": ("thigh_l",),
+    "right thigh": ("thigh_r",),
     "pelvis": ("pelvis",),
 }
 
@@ -88,7 +92,7 @@ def cpu_s(work: Callable[[], object], repeats: int) -> float:
 
 
 def cost() -> None:
-    print("CPU time of the whole stage for one label (5 sensors, 500 Hz), as a share of one 147-round predict call")
+    print("CPU time for one label (5 sensors, 500 Hz), as a share of one 147-round predict call")
     rng = np.random.default_rng(0)
     x, y = rng.normal(size=(300, 12)), rng.integers(5, size=300)
     peers = [
@@ -99,11 +103,19 @@ def cost() -> None:
     whole = oriented(Trial("", "", "", imu.rate_hz, imu.segments, imu.segments, imu.acc, imu.gyr).only(*TIGHTS))
     labels = len(whole) / imu.rate_hz * FRAME_HZ / STEP
     calls_s = {type(peer).__name__: cpu_s(lambda peer=peer: peer.predict(x[:1]), 30) for peer in peers}
+
+    def show(title: str, ours_s: float) -> None:
+        print(f"  {title}: " + ", ".join(f"{ours_s / peer_s:.3f} of {name}" for name, peer_s in calls_s.items()))
+
+    classifier, frames = Classifier(shipped_model()), padded(Framer(whole).push(whole), MARGIN, MARGIN)
+    centres = np.arange(MARGIN, len(frames) - MARGIN, STEP)[:, None]
+    one_by_one_s = cpu_s(lambda: [classifier(frames, centre, TIGHTS) for centre in centres], 5)
+    show("features and prediction, a window a call", one_by_one_s / len(centres))
     for block_s in (10.0, 0.05):
         size = round(block_s * imu.rate_hz)
         blocks = [whole.part(start, start + size) for start in range(0, len(whole), size)]
         ours_s = cpu_s(lambda blocks=blocks: list(map(ActivityStage(Athlete()).push, blocks)), 5) / labels
-        print(f"  blocks of {block_s:g} s: " + ", ".join(f"{ours_s / s:.3f} of {name}" for name, s in calls_s.items()))
+        show(f"the whole stage with kicks and jumps, blocks of {block_s:g} s", ours_s)
 
 
 if __name__ == "__main__":
