@@ -99,9 +99,8 @@ def start(folder: Path) -> None:
     bare_s, help_s = (measured(*command)[0] for command in ([sys.executable, "-c", ""], [*SHORTS, "--help"]))
     demo = *SHORTS, "demo", "--speed", 100, "--no-browser", "--overwrite", "--out", folder / "demo"
     compiled = [measured(*demo, NUMBA_DEBUG_CACHE="1")[2].count("data saved") for _ in range(2)]
-    print(
-        f"--help: {help_s:.2f} s = {help_s / bare_s:.1f} × a bare Python; kernels compiled on a second start: {compiled[1]}"
-    )
+    print(f"--help: {help_s:.2f} s = {help_s / bare_s:.1f} × a bare Python")
+    print(f"kernels compiled on a second start: {compiled[1]}")
 
 
 def main() -> None:

@@ -108,6 +108,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 def check_version(values: dict[str, Any], newest: int, file: Path | None) -> None:
     """Refuse a file whose `format_version` this release does not know. A file without one is version 1."""
     version = values.get("format_version", 1)
+    version = int(version) if isinstance(version, str) and version.isdecimal() and len(version) < 9 else version
     if type(version) is not int or not 1 <= version <= newest:
         remedy = f"This release reads versions up to {newest}: update Sensor Shorts."
         raise InputError(f"version {version!r} is unknown", remedy, file=file, place="format_version")

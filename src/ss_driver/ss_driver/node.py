@@ -38,7 +38,7 @@ class DriverNode(Peer):
             space = athlete.namespace
             self.outlets[space] = outlet = Outlet(self, athlete, [ImuBlock], [RawTopics])
             self.positions[space] = Checkpoint(self.state, space)
-            outlet.lap, outlet.origin_ns, _, _ = self.positions[space].value or (0, 0, 0, 0.0)
+            outlet.lap, outlet.origin_ns, _, outlet.time_s = self.positions[space].value or (0, 0, 0, 0.0)
         self.create_subscription(Status, self.control_topic("status"), self._on_beat, 100)
         self.join()
 

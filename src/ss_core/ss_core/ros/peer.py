@@ -94,8 +94,8 @@ class Peer(GraphNode):
         if self.restarted and not self.connected and now - max(self.heard_at.values()) > ABANDONED_S:
             self.interrupted = True
         for space, outlet in self.outlets.items():
-            if outlet.time_s and (restart := outlet.notices.pop("restart", None)):
-                outlet.publish(restart)  # data flows again, so the others are connected
+            if self.connected and outlet.time_s and (restart := outlet.notices.pop("restart", None)):
+                outlet.publish(restart)
             if not outlet.final:
                 self._end_if_due(space, outlet, now - self.heard_at[space])
         data_s = max(outlet.time_s for outlet in self.outlets.values())
