@@ -88,6 +88,9 @@ def test_figures_move_and_controls_act(browser, server):  # noqa: F811
         page.click("#pause")
         shows(page, "#clock", "0:04")
         assert model(page, "angle", "m.data.time_s.length") == 421  # the pause has left no hole
+        push(zoe, swinging(10_901, 100))
+        shows(page, "#clock", "0:22")
+        assert model(page, "angle-sprints", "m.data") == {"start_s": [-20], "end_s": [-20]}  # nothing beyond the axis
 
         shorts = swinging(0, 4000, segments=SHORTS, sensors=SHORTS)
         push(bo, Calibration(1, "done", "Calibrated.", "auto", ()), shorts)

@@ -22,7 +22,7 @@ _ANKLE_GIVE = math.sin(math.radians(15))  # about what an ankle flexes either wa
 # Shares of body height, after Drillis and Contini. Each point is in its segment's frame.
 _HALF_HIPS, _THIGH, _SHANK, _ANKLE, _HEEL, _TOE = 0.05, 0.245, 0.246, 0.039, -0.034, 0.118
 _WAIST, _NECK, _HALF_SHOULDERS, _CHIN, _HEAD = 0.08, 0.208, 0.11, 0.26, 0.31
-_POINTS = {
+_POINTS: dict[str, dict[str, tuple[float, float, float]]] = {
     "pelvis": {"thigh_l": (0, _HALF_HIPS, 0), "thigh_r": (0, -_HALF_HIPS, 0), "trunk": (0, 0, _WAIST)},
     "trunk": {
         "neck": (0, 0, _NECK),
@@ -97,7 +97,7 @@ class Skeleton:
 
 def _linked(q_world_segment: Array, angles: list[float]) -> dict[str, Array]:
     """Measured orientations. Below a measured joint they follow from its angles, so that the URDF gives the same."""
-    known = np.isfinite(q_world_segment).all(axis=1)
+    known = np.isfinite(q_world_segment.sum(axis=1))
     q = {segment: row for segment, row, good in zip(SEGMENTS, q_world_segment, known, strict=True) if good}
     for joint, axes in JOINT_AXES.items():
         if joint.proximal in q and all(math.isfinite(angles[index]) for index, _, _ in axes):

@@ -72,14 +72,16 @@ export class Chart {
 
   /** Gives each leg's peak in view, or null where it has no value. */
   draw(now_s, side, spans) {
-    const rows = this.rows.filter((row) => row[0] >= now_s - this.window_s);
+    // BokehJS does not clip the overlay layer to the axes.
+    const inView = (time_s) => Math.min(Math.max(time_s - now_s, -this.window_s), 0);
+    const rows = this.rows.filter((row) => row[0] >= now_s - this.window_s && row[0] <= now_s);
     const column = (index, zero = 0) => rows.map((row) => (row[index] ?? NaN) - zero);
     const data = {time_s: column(0, now_s), l: column(1), r: column(2)};
     const known = SIDES.map((name) => data[name].filter(Number.isFinite));
     const [low, high] = this.#bounds(Math.min(0, ...known[0], ...known[1]), Math.max(0, ...known[0], ...known[1]));
     this.curves.data = data;
     if (spans.length || this.spans.data.start_s.length) {
-      this.spans.data = {start_s: spans.map((span) => span[0] - now_s), end_s: spans.map((span) => span[1] - now_s)};
+      this.spans.data = {start_s: spans.map((span) => inView(span[0])), end_s: spans.map((span) => inView(span[1]))};
     }
     if (low !== this.plot.y_range.start || high !== this.plot.y_range.end) this.plot.y_range.setv({start: low, end: high});
     if (side !== this.side) {
