@@ -28,7 +28,7 @@ from ss_fusion.stage import FusionStage
 
 FLEXIONS = [index for index, name in enumerate(ANGLE_NAMES) if "flexion" in name and "ankle" not in name]
 KINDS = "hip_flexion", "hip_adduction", "hip_rotation", "knee_flexion", "ankle_flexion"
-STAND_S = 2.0
+STAND_S = 1.5
 LAPS = 20
 # Liu's published bands take slow walking for standing. These fit the recordings, so that the method can finish.
 LIU = {"method": "liu", "liu_stand_mad": 0.3, "liu_walk_mad": (0.6, 3.5)}
@@ -133,7 +133,8 @@ def report(title: str, trials: Iterator[Trial]) -> None:
     done = np.array([errors for errors in rmse if np.isfinite(errors).any()])
     means = dict(zip(ANGLE_NAMES, done.mean(axis=0), strict=True))
     print(
-        f"{title}: {len(done)} of {len(rmse)} calibrated; {by_kind(means)}; worst flexion {np.nanmax(done[:, FLEXIONS]):.1f}°"
+        f"{title}: {len(done)} of {len(rmse)} calibrated; {by_kind(means)}; "
+        f"worst flexion {np.nanmax(done[:, FLEXIONS]):.1f}°"
     )
 
 
@@ -187,9 +188,7 @@ def mountings() -> None:
                 q = [sensor.q_segment_sensor if len(sensor.q_segment_sensor) else [np.nan] * 4 for sensor in sensors]
                 errors.setdefault((case, method), []).append(rotations.angle_between(q, worn.q_segment_sensor))
     for (case, method), angles in errors.items():
-        print(
-            f"  {case}, {method}: {np.degrees(np.nanmean(angles)):.1f}° ({np.isnan(angles).sum()} sensors not calibrated)"
-        )
+        print(f"  {case}, {method}: {np.degrees(np.nanmean(angles)):.1f}° ({np.isnan(angles).sum()} not calibrated)")
 
 
 def slips() -> None:
@@ -206,9 +205,7 @@ def slips() -> None:
             slipped = [notice.key for notice in result.notices if notice.key.endswith("/slip")]
             found += slipped == [f"calibration/{trial.sensors[sensor]}/slip"]
             flexions.append(walk_errors(result.angles[-len(real_walk()) :])["flexion"])
-        print(
-            f"one sensor of the walk turned by {size_deg}°: {found} of 10 found, last lap at most {np.max(flexions):.1f}°"
-        )
+        print(f"one sensor of the walk turned by {size_deg}°: {found} of 10 found, last lap ≤ {np.max(flexions):.1f}°")
 
 
 if __name__ == "__main__":

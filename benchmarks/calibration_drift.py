@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import dfjimu
 import numpy as np
@@ -41,10 +42,14 @@ def relative(first: Array, second: Array) -> Array:
     return rotations.multiply(rotations.inverse(first), second)
 
 
-def ours(acc: Array, gyr: Array, ahead: bool = False) -> Array:
+def fused(acc: Array, gyr: Array) -> OrientationBlock:
     imu = ImuBlock(0, RATE_HZ, 0, CHAIN.segments, CHAIN.segments, acc, gyr, acc[:0], np.zeros(acc.shape[:2], np.uint8))
     block = FusionStage(Athlete()).push(imu)[0]
     assert isinstance(block, OrientationBlock)
+    return block
+
+
+def ours(block: OrientationBlock, ahead: bool = False) -> Array:
     rows, framer = Oriented.of(block), Framer(RATE_HZ, 2)
     steps = framer.push(rows)
     assert steps is not None
@@ -73,7 +78,7 @@ def errors_deg(q: Array, truth: Array) -> list[float]:
     return [rmse[0], min(rmse[1:])]
 
 
-def timed(run: Callable[[], Array]) -> tuple[Array, float]:
+def timed(run: Callable[[], Any]) -> tuple[Any, float]:
     costs = []
     for _ in range(7):
         start = time.process_time()
@@ -85,19 +90,23 @@ def timed(run: Callable[[], Array]) -> tuple[Array, float]:
 def main() -> None:
     print(f"{'RMSE in degrees':18}{'ours, causal':>18}{'ours, look-ahead':>18}{'dfjimu.mekf_acc':>18}")
     print(f"{'':18}" + f"{'as is':>9}{'shifted':>9}" * 3)
-    table, costs = [], np.zeros(2)
+    table, costs = [], np.zeros(3)
     for file in sorted((data_folder() / "two_segment").glob("*.mat")):
         trial = loadmat(file, simplify_cells=True)["data"]
         signals, reference = trial["sensorData"].reshape(-1, 2, 2, 3), trial["ref"]
         acc, gyr = (np.ascontiguousarray(signals[:, :, kind]) for kind in (0, 1))
-        causal, own_s = timed(partial(ours, acc, gyr))
+        block, fusion_s = timed(partial(fused, acc, gyr))
+        causal, own_s = timed(partial(ours, block))
         theirs, peer_s = timed(partial(peer, acc, gyr, reference[0, :4].copy()))
         truth = relative(reference[:, :4], reference[:, 4:8])
-        table.append([error for q in (causal, ours(acc, gyr, True), theirs) for error in errors_deg(q, truth)])
-        costs += own_s, peer_s
+        table.append([error for q in (causal, ours(block, True), theirs) for error in errors_deg(q, truth)])
+        costs += fusion_s, own_s, peer_s
         print(f"{file.stem:18}" + "".join(f"{error:9.2f}" for error in table[-1]))
     print(f"{'mean':18}" + "".join(f"{error:9.2f}" for error in np.mean(table, axis=0)))
-    print(f"CPU time, orientation filter and lever arms included: {costs[0] / costs[1]:.2f} × dfjimu")
+    fusion, tracking = costs[:2] / costs[2]
+    print(
+        f"CPU time against dfjimu: {fusion + tracking:.2f} × (orientation filter {fusion:.2f}, joints {tracking:.2f})"
+    )
 
 
 if __name__ == "__main__":

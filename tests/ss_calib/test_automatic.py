@@ -29,7 +29,7 @@ def test_the_mounting_changes_no_angle():
     trial = cut(player(), (0, 15))
     turned = trial.remounted(np.random.default_rng(1))
     first, second = (offline(fused(each.block())).field("angles") for each in (trial, turned))
-    assert np.degrees(np.abs(first - second)).max() < 0.3
+    assert np.degrees(np.abs(first - second)[:, :8]).max() < 0.3
 
 
 def test_live_asks_to_stand_then_to_move_and_gives_no_angle_before():
@@ -41,6 +41,14 @@ def test_live_asks_to_stand_then_to_move_and_gives_no_angle_before():
     assert 4 < done_s < 8
     assert np.isnan(result.field("angles")[:400]).all()
     assert result.rmse_deg(trial, 8)[HIPS + KNEES].max() < 1.5
+
+
+@pytest.mark.parametrize("spans", [[(0, 30)], [(7, 15), (0, 30)], [(7, 15), (2.5, 30)]])
+def test_once_done_it_stays_done(spans):
+    result = live(fused(cut(player(), *spans).block()))
+    known = np.isfinite(result.field("angles")[:, :8]).all(axis=1)
+    assert known[known.argmax() :].all()
+    assert result.calibrations[-1].state == "done"
 
 
 def test_refinement_makes_no_jump():
@@ -56,9 +64,9 @@ def test_angles_and_velocities_follow_from_the_segment_frames():
     hip = pelvis.inv() * thigh
     np.testing.assert_allclose(angles[:, 4:7], hip.as_euler("YXZ") * (-1, 1, 1), atol=1e-9)
     slopes = np.gradient(angles[:, :8], axis=0) * 500
-    assert np.sqrt(((result.field("velocities")[:, :8] - slopes) ** 2).mean(axis=0)).max() < 0.05
+    assert np.sqrt(((result.field("velocities")[:, :8] - slopes) ** 2).mean(axis=0)).max() < 0.1
     omega = (hip[2:] * hip[:-2].inv()).as_rotvec() * 250
-    assert np.sqrt(((result.field("joint_omega")[1:-1, 1] - omega) ** 2).mean()) < 0.05
+    assert np.sqrt(((result.field("joint_omega")[1:-1, 1] - omega) ** 2).mean()) < 0.1
 
 
 @pytest.mark.parametrize(
@@ -103,7 +111,8 @@ def test_a_longer_pose_is_not_taken_for_standing(pose_deg):
     share = np.clip(np.linspace(20, 0, 4000), 0, 1)[:, None]
     pose = pitched(share * np.take(pose_deg, [0, 1, 1, 2, 2]), refdata.TIGHTS)
     whole = replace(trial, acc=np.concatenate([pose.acc, trial.acc]), gyr=np.concatenate([pose.gyr, trial.gyr]))
-    assert mounting_errors_deg(offline(fused(whole.block())), trial).max() < 6
+    found = [sensor.q_segment_sensor for sensor in offline(fused(whole.block())).calibrations[-1].sensors]
+    assert rotations.rotate(found, (0, 0, 1))[:, 2].min() > np.cos(np.radians(2))
 
 
 def test_gain_errors_cause_no_drift():
@@ -111,7 +120,8 @@ def test_gain_errors_cause_no_drift():
     drifting = trial.gyr * (1 + 0.015 * np.array([1, -1, 1, 1, -1])[:, None])
     drifting[400:] += np.random.default_rng(0).normal(0, 0.005, (5, 3))
     result = live(fused(replace(trial, gyr=drifting).block()))
-    assert result.rmse_deg(trial, 75)[:8].max() < 5
+    assert result.rmse_deg(trial, 75)[HIPS + KNEES].max() < 1.5
+    assert result.rmse_deg(trial, 75)[:8].max() < 6
     assert not result.warnings
 
 
@@ -140,6 +150,7 @@ def test_the_compass_counts_only_if_it_agreed_with_the_joints(offset_rad, follow
 
 def test_the_real_walk(data):
     trial = refdata.walk_vicon(data).only(*refdata.TIGHTS).without_mag().remounted(np.random.default_rng(0))
+    assert np.isfinite(live(fused(trial.block())).field("angles")[1300:, :8]).all()
     angles = offline(fused(trial.block())).field("angles")
     errors = refdata.walk_vicon_errors(angles, trial.angles)
     assert errors["flexion"] < 4

@@ -36,6 +36,7 @@ class Automatic(Method):
         super().__init__(chain, settings, given)
         self._given = None if self.missing.any() else given
         self._guessed_up = given.up
+        self._settled = False  # whether the closed windows alone calibrate every sensor
         self._window: Steps | None = None
         self._moving: list[bool] = []  # for each step of the window
         self._first = 0  # the window's first step
@@ -51,7 +52,7 @@ class Automatic(Method):
     def finish(self) -> None:
         if self._moving:
             self._close(len(self._moving))
-        self._fit(self._motion, self._poses)
+        self._refit()
 
     def _learn(self, steps: Steps, eager: bool) -> None:
         self._window = steps if self._window is None else Steps.joined([self._window, steps])
@@ -92,7 +93,7 @@ class Automatic(Method):
         motion, poses, trace = self._study(self._window[:count])
         self._window, self._moving, self._first = self._window[count:], self._moving[count:], self._first + count
         self._recent.append(trace)
-        self._unproven = merged(self._unproven, poses)
+        earlier, self._unproven = self._unproven, merged(self._unproven, poses)
         moved_s = float(motion.seconds.max())
         watching = self.settings.detect_slips and self.mountings.known.any()
         steady = moved_s >= TELLING_S and slips.steady(motion, self.chain)
@@ -102,12 +103,18 @@ class Automatic(Method):
             return
         if steady:
             self._steady = self._steady.scaled(np.exp(-moved_s / MEMORY_S)) + motion
-        if steady or not watching or self.missing.any() or not self._steady.seconds.any():
+        if not (watching and self._settled and self._steady.seconds.any()):
             self._poses, self._unproven = merged(self._poses, self._unproven), []
+        elif steady:  # this window's own poses may have come after most of its movement
+            self._poses, self._unproven = merged(self._poses, earlier), merged([], poses)
         self._motion = self._motion.scaled(np.exp(-moved_s / MEMORY_S)) + motion
         self._unfitted_s += moved_s
-        if self.missing.any() or self._unfitted_s > min(REFIT_S, self._motion.seconds.max() / 4):
-            self._fit(self._motion, self._poses)
+        if not self._settled or self._unfitted_s > min(REFIT_S, self._motion.seconds.max() / 4):
+            self._refit()
+
+    def _refit(self) -> None:
+        self._fit(self._motion, self._poses)
+        self._settled = not self.missing.any()
 
     def _fit(self, motion: Motion, poses: list[Pose]) -> None:
         own, up = fit_mountings(motion, poses, self._guessed_up, self.chain)
@@ -165,4 +172,4 @@ class Automatic(Method):
         self._poses = merged([pose.without(moved, chain) for pose in self._poses], held_since)
         self._motion, self._steady = (sums.replaced(moved, window, chain) for sums in (self._motion, self._steady))
         self._given, self._unproven, self._suspects, self._strange = None, [], {}, 0
-        self._fit(self._motion, self._poses)
+        self._refit()

@@ -95,4 +95,4 @@ class Calibrator:
         return name if name == segment else f"{name} ({segment})"
 
     def _labels(self, sensors: Any) -> str:
-        return ", ".join(self._label(sensor) for sensor in np.flatnonzero(sensors))
+        return ", ".join(self._label(sensor) for sensor in np.flatnonzero(sensors).tolist())

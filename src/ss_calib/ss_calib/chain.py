@@ -50,7 +50,7 @@ class Chain:
         self.touches = ((every[:, None] == every) | (every[:, None] == self.parent)) & self.jointed
         self.in_joint = self.touches.any(axis=1)
         self.partner = every.copy()  # the same segment of the other leg, else itself
-        for sensor in np.flatnonzero(self.leg):
+        for sensor in np.flatnonzero(self.leg).tolist():
             alike = np.flatnonzero(self.of_kind(self.kinds[sensor]))
             self.partner[sensor] = alike[0] + alike[-1] - sensor
         self.twist_rad = np.array([link.twist_rad for link in links])

@@ -37,7 +37,7 @@ CUES = {
     "trunk": Cues(0.0, 25.0, 0.0, 0.0),
     "thigh": Cues(10.0, -15.0, -1.0, -5.0),
     "shank": Cues(15.0, 20.0, -1.0, -3.0),
-    "foot": Cues(10.0, 15.0, 0.0, -1.0),
+    "foot": Cues(10.0, 35.0, 0.0, 0.0),
     "": Cues(0.0, 0.0, 0.0, 0.0),
 }
 KNEE_BEND = 130.0  # the knee bends one way, about one axis: weight for each unit of the sine of its mean flexion
@@ -58,7 +58,7 @@ def left_axes(motion: Motion, up: Array, chain: Chain) -> tuple[Array, Array]:
     axes = (plane[:, None] * np.exp(-1j * (swing[:, None] + CANDIDATES))[..., None]).real
     scores = _own_scores(motion, up, chain, axes)
     pairs = {}
-    for sensor in np.flatnonzero(chain.jointed):
+    for sensor in np.flatnonzero(chain.jointed).tolist():
         parent = chain.parent[sensor]
         rotation = motion.r_parent_sensor[sensor] / (motion.linked_s[sensor] + HALF_EVIDENCE_S)
         agreement = axes[parent] @ rotation @ axes[sensor].T * AGREEMENT / chain.twist_rad[sensor] ** 2

@@ -51,7 +51,7 @@ def fit_mountings(motion: Motion, poses: list[Pose], guessed_up: Array, chain: C
     }
     left = _left_in_standing(pose, up, hinge, chain)
     return Mountings(
-        up * hinge.any(axis=1)[:, None], left, hinge, _believable(twist_rad), levers_m, quality, evidence
+        up * hinge.any(axis=1, keepdims=True), left, hinge, _believable(twist_rad), levers_m, quality, evidence
     ), up
 
 

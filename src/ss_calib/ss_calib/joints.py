@@ -22,7 +22,7 @@ MISFIT_SHARE = 0.15  # of the misfit within a step that survives in its mean
 USUAL_TILT_RAD = 0.1  # draws the tilt towards none where nothing else speaks
 
 # Random walks of one sensor, in rad/√s: always, and for each rad/s of turning (errors of gain and alignment).
-HEADING_DRIFT = (0.002, 0.008)
+HEADING_DRIFT = (0.002, 0.015)
 TILT_DRIFT = (0.005, 0.004)
 GUESS_ERROR = 0.15  # of the turning while the gyroscope clips or a gap is bridged
 BIAS_CAP_RAD_S = 0.02  # a resting sensor that seems to turn this fast has a bias that its filter missed

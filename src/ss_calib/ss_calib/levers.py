@@ -62,7 +62,7 @@ def solve_levers(form: Array, usual_m: Array) -> Array:
     rows = form[:, free]
     normal = rows[:, :, free] + np.eye(6) / LEVER_SPREAD_M**2
     target = usual_m.reshape(-1, 6) / LEVER_SPREAD_M**2 - rows[:, :, 0] - rows[:, :, 4]
-    return np.linalg.solve(normal, target[..., None]).reshape(-1, 2, 3)
+    return np.asarray(np.linalg.solve(normal, target[..., None]), float).reshape(-1, 2, 3)
 
 
 def misfit(form: Array, levers_m: Array, seconds: Array) -> Array:

@@ -80,8 +80,8 @@ def study(steps: Steps, chain: Chain) -> tuple[Motion, Array]:
     weights = trust(beliefs)
     rotations = relative_rotations(steps, chain, beliefs) * weights[..., None, None]
     linked = active.whole & active.whole[:, chain.parent], weights[moving], rotations[moving]
-    sums = (part.sum(axis=0) * steps.step_s for part in linked)
-    return Motion(*own, *sums, form), rotations
+    sums = *own, *(part.sum(axis=0) * steps.step_s for part in linked), form
+    return Motion(*sums), rotations
 
 
 def _own_sums(steps: Steps) -> tuple[Array, ...]:

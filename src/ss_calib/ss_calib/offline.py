@@ -83,7 +83,7 @@ class _Smoother:
     def finish(self) -> Iterator[BodyBlock]:
         while sum(map(len, self._ahead)):
             yield from self._release()
-        for rows in self._waiting:  # less than a step is left
+        for rows in self._waiting:  # less than a step is left; it is one step, however many blocks it spans
             yield self._kinematics.body(rows, ramps_between(self._knot, self._knot), 1)
 
     def _enter(self) -> None:
