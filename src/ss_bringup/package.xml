@@ -5,19 +5,31 @@
   <description>The graph, the offline pipeline, results, recording and the command line</description>
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
+  <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>launch</exec_depend>
+  <exec_depend>launch_ros</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>rmw_fastrtps_cpp</exec_depend>
+  <exec_depend>ros2bag</exec_depend>
+  <exec_depend>rviz2</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>ss_calib</exec_depend>
   <exec_depend>ss_core</exec_depend>
   <exec_depend>ss_driver</exec_depend>
   <exec_depend>ss_fusion</exec_depend>
-  <exec_depend>ss_calib</exec_depend>
+  <exec_depend>ss_gait</exec_depend>
   <exec_depend>ss_har</exec_depend>
   <exec_depend>ss_load</exec_depend>
-  <exec_depend>ss_gait</exec_depend>
   <exec_depend>ss_viz</exec_depend>
-  <exec_depend>launch</exec_depend>
-  <exec_depend>launch_ros</exec_depend>
-  <exec_depend>rviz2</exec_depend>
-  <exec_depend>ros2bag</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
+  <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>python3-click</exec_depend>
+  <exec_depend>python3-joblib</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-rich</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <!-- From pip, see docs/workspace.md: polars, rosbags -->
   <export>
     <build_type>ament_python</build_type>
   </export>

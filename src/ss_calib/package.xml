@@ -5,15 +5,16 @@
   <description>Which sensor is where, how it is mounted, and joint angles</description>
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
-  <exec_depend>ss_core</exec_depend>
+  <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>ss_core</exec_depend>
+  <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
+  <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pydantic</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+  <!-- From pip, see docs/workspace.md: pydantic -->
   <export>
     <build_type>ament_python</build_type>
   </export>

@@ -7,12 +7,11 @@
   <license>Apache-2.0</license>
   <exec_depend>ss_core</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pydantic</exec_depend>
   <exec_depend>python3-pywavelets</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>
+  <!-- From pip, see docs/workspace.md: pydantic -->
   <export>
     <build_type>ament_python</build_type>
   </export>

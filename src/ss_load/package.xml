@@ -5,12 +5,12 @@
   <description>Hip Load, PlayerLoad, hamstring strain, turns and fatigue</description>
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
-  <exec_depend>ss_core</exec_depend>
-  <exec_depend>python3-numba</exec_depend>
-  <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>ss_core</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+  <!-- From pip, see docs/workspace.md: pydantic, rosbags -->
   <export>
     <build_type>ament_python</build_type>
   </export>

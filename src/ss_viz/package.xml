@@ -5,16 +5,21 @@
   <description>Skeleton, URDF, RViz config, dashboard and report</description>
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
-  <exec_depend>ss_core</exec_depend>
+  <!-- The dashboard also needs bokeh from PyPI. -->
+  <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
+  <exec_depend>rclpy</exec_depend>
+  <exec_depend>ss_core</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
-  <exec_depend>python3-tornado</exec_depend>
-  <!-- The dashboard also needs bokeh from PyPI. -->
-  <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
+  <exec_depend>python3-markupsafe</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-tornado</exec_depend>
+  <exec_depend>python3-yaml</exec_depend>
+  <!-- From pip, see docs/workspace.md: bokeh, polars, pydantic -->
   <export>
     <build_type>ament_python</build_type>
   </export>
