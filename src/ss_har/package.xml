@@ -8,10 +8,9 @@
   <exec_depend>ss_core</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-pywavelets</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-sklearn</exec_depend>
-  <!-- From pip, see docs/workspace.md: pydantic -->
+  <!-- From pip, see docs/workspace.md: pydantic, PyWavelets -->
   <export>
     <build_type>ament_python</build_type>
   </export>

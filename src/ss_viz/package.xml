@@ -15,7 +15,6 @@
   <exec_depend>std_srvs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
-  <exec_depend>python3-markupsafe</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-tornado</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
