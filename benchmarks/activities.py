@@ -26,7 +26,9 @@ from ss_har.learning.examples import Examples
 from ss_har.learning.fitting import fit_model
 from ss_har.learning.scoring import TOLERANCE_S, Score, rates, recognise
 from ss_har.learning.takes import Span, Take
-from ss_har.model import Model
+from ss_har.model import NO_KICK, Model
+from ss_har.settings import ActivitySettings
+from ss_har.swings import LEG_FEATURES
 from ss_har.views import ANY, KICK_VIEWS, WINDOW_VIEWS
 
 FOLDS = ("14", "25", "36")  # the last digit of those left out
@@ -73,6 +75,19 @@ def activities(title: str, models: Models, takes: Sequence[Take]) -> None:
     summary = score.summary()
     each = ", ".join(f"{name} {row['recall']:.3f}" for name, row in summary["classes"].items())
     print(f"  {title:<44} mean recall {summary['mean_recall']:.3f} ({each}); kicks {kicks}", flush=True)
+
+
+def passes(examples: Examples) -> None:
+    print("Passes from one shank, of a kind that training has not seen (none is a real pass), on varied devices")
+    pair, alone = ("kick", ("shank", "shank")), ("kick", ("shank",))
+    for source in ("modelled passes", "slowed shots", "simulated"):
+        rest = Examples()
+        rest.kicks, rest.rows["window", ANY] = examples.kicks, examples.rows["window", ANY][:1]
+        rest.rows[pair] = [rows for rows in examples.rows[pair] if rows.source != source]
+        expert = fit_model(rest, only=[alone, ("window", ANY)], members=1).of_task("kick")[alone[1]]
+        held = [rows.features[rows.labels == "pass"] for rows in examples.rows[pair] if rows.source == source]
+        kick = 1 - expert.predict(np.vstack(held)[:, :LEG_FEATURES].astype(float))[:, expert.classes.index(NO_KICK)]
+        print(f"  {source:<16} recall {np.mean(kick >= ActivitySettings().min_kick_confidence):.2f} of {len(kick)}")
 
 
 def suit_hips(data: Path, trial: Trial) -> tuple[Array, Array]:
@@ -125,7 +140,9 @@ def daily_take(trial: Trial) -> Take:
 
 def main() -> None:
     data, rng = refdata.data_folder(), np.random.default_rng(0)
-    default = folds(collect(data))
+    shipped = collect(data)
+    default = folds(shipped)
+    passes(shipped)
 
     print("Shots in football_lmd (real): 120 shots in 214 clips")
     trials = list(refdata.football_lmd(data))

@@ -98,8 +98,8 @@ class Framer:
         """The next frames, (n, S, CHANNELS); the very first is number `first`."""
         imu = block.imu
         arrays = (imu.acc, imu.gyr, block.q_world_sensor)
-        acc, gyr, q = (np.require(array, np.float64, "CW") for array in arrays)
-        rows = _channels(acc, gyr, q, np.require(imu.flags, np.uint8, "CW"), self._held, FROZEN_S * imu.rate_hz)
+        acc, gyr, q = (np.require(array, np.float64, ("C", "W")) for array in arrays)
+        rows = _channels(acc, gyr, q, np.require(imu.flags, np.uint8, ("C", "W")), self._held, FROZEN_S * imu.rate_hz)
         for side in SIDES if self._hips else ():
             if (thigh := imu.sensor_on(f"thigh_{side}")) is not None:
                 hip = ANGLE_NAMES.index(f"hip_flexion_{side}") + np.arange(3)

@@ -30,7 +30,7 @@ class KickFinder:
 
     def __init__(self, model: Model, settings: ActivitySettings, rate_hz: float) -> None:
         self.experts, self._settings, self._rate_hz = model.of_task("kick"), settings, float(rate_hz)
-        self._by_speed = not {"shot", "pass"} <= set(model.classes)  # labels that tell them apart come first
+        self._by_speed = {"shot", "pass"}.isdisjoint(model.classes)  # a lab's own labels come first
 
     def watched(self, sensors: dict[int, str]) -> list[tuple[Expert, int, int]]:
         """For each leg that can be watched: its expert, its sensor, and the other leg's sensor or −1."""

@@ -111,7 +111,8 @@ class Recogniser:
 
     def _confirm(self) -> list[Event]:
         assert self._pending
-        kick, self._pending, self._last_kick = self._pending, None, self._pending.swing
+        kick = self._pending
+        self._pending, self._last_kick = None, kick.swing
         kick.event.end_s = min(kick.event.end_s, self._end_s)
         return [kick.event]
 

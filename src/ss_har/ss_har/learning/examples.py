@@ -60,7 +60,7 @@ class Examples:
         if self.method == "liu":
             return [("thigh",) * roles.count("thigh")] * ("thigh" in roles)
         if self.method == "mascher":
-            legs = [view for role in ("shank", "thigh", "torso", "any") for view in ((role, role), (role,))]
+            legs: list[View] = [view for role in ("shank", "thigh", "torso", "any") for view in ((role, role), (role,))]
             return [view for view in legs if view != ("any", "any") and cover([view], sensors)][:1]
         return [tuple(role for role in roles if role != "any") or ANY]
 
@@ -113,10 +113,9 @@ class Examples:
             thinned = (names == NO_KICK) & (rng.random(len(found)) * TELLING_RAD_S > speeds[role, s])
             wanted = (names != "") & ~thinned & (usable_sensors(frames, found, UP) >> s & 1 == 1)
             if wanted.any():
-                both = other is not None and role != "any"
-                second = other if both else -1
+                second = -1 if other is None or role == "any" else other
                 features = swing_features(frames, found[wanted], s, second, float(take.block.imu.rate_hz))
-                self._keep("kick", (role,) * (1 + both), take, features, names[wanted])
+                self._keep("kick", (role,) * (1 + (second >= 0)), take, features, names[wanted])
 
 
 def _labels_at(spans: tuple[Span, ...], frames: Indices) -> NDArray[np.str_]:
