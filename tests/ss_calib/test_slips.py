@@ -59,3 +59,12 @@ def test_it_can_be_switched_off():
 
 def test_sprints_cuts_jumps_and_kicks_are_no_slip():
     assert not offline(fused(player(duration_s=90).block())).warnings
+
+
+@pytest.mark.parametrize("start_s", [17.1, 17.3, 17.5])
+def test_a_filter_that_lost_the_vertical_is_no_slip(start_s):
+    """A standing trial with a running one joined on: every filter starts the run far off."""
+    trial = cut(player(), (0, 3.5), (start_s, 30))
+    result = offline(fused(trial.block()))
+    assert not result.warnings
+    assert result.rmse_deg(trial, 10)[HIPS + KNEES].max() < 3

@@ -10,7 +10,7 @@ from ss_calib.chain import Chain
 from ss_calib.fit import fit_mountings
 from ss_calib.frames import Steps
 from ss_calib.method import Method, Slip
-from ss_calib.motion import Motion, moving_steps, study
+from ss_calib.motion import Motion, filters_settled, moving_steps, study
 from ss_calib.mounting import Mountings
 from ss_calib.settings import CalibrationSettings
 from ss_calib.standing import SAME_POSE_RAD, Pose, merged, poses_in, still_steps
@@ -21,6 +21,7 @@ WINDOW_MOVING_S = 4.0  # enough strides to tell the headings from one window alo
 WINDOW_MAX_S = 20.0
 LEAD_IN_S = 3.0  # of rest kept before a movement, which then tells the headings during that rest
 TELLING_S = 2.0  # of movement, below which a window neither shows a slip nor rules one out
+UNSETTLED_S = 1.0  # what a window is worth while an orientation filter is off
 MEMORY_S = 300.0  # of movement, so that the fit follows a strap that creeps
 REFIT_S = 20.0  # of movement between fits, once they have settled
 RECENT_WINDOWS = 12  # in which the moment of a slip is sought
@@ -91,6 +92,8 @@ class Automatic(Method):
     def _close(self, count: int) -> None:
         assert self._window is not None
         motion, poses, trace = self._study(self._window[:count])
+        if motion.seconds.max() >= TELLING_S and not filters_settled(self._window[:count], self.chain):
+            motion = motion.scaled(UNSETTLED_S / motion.seconds.max())
         self._window, self._moving, self._first = self._window[count:], self._moving[count:], self._first + count
         self._recent.append(trace)
         earlier, self._unproven = self._unproven, merged(self._unproven, poses)

@@ -19,7 +19,7 @@ QUIET_RAD_S = 0.3  # a segment that tilts this slowly shows its axis half as wel
 # The chance of facing backwards that is accepted: at first, and once more movement is unlikely to help. A pelvis is
 # in doubt only while it hardly leans, and then its facing hardly changes a hip angle.
 FIRST_DOUBT, LAST_DOUBT, LAST_PELVIS_DOUBT = 0.005, 0.1, 0.35
-PATIENCE_S = 6.0
+PATIENCE_S = 4.0
 LEAN_CAP = 0.3  # sine of the mean pitch beyond which it says no more
 
 

@@ -19,7 +19,7 @@ FORCE_NOISE = 0.3  # m/s² that a tilt error of 2° leaks from gravity
 FORCE_BIAS_RAD = 0.12  # what soft tissue leaves wrong in one step's heading, however clean the signal looks
 RESTING_NOISE = 0.03  # m/s² in the mean of a step at rest
 MISFIT_SHARE = 0.15  # of the misfit within a step that survives in its mean
-USUAL_TILT_RAD = 0.1  # draws the tilt towards none where nothing else speaks
+USUAL_TILT_RAD = 0.3  # draws the tilt towards none where nothing else speaks
 
 # Random walks of one sensor, in rad/√s: always, and for each rad/s of turning (errors of gain and alignment).
 HEADING_DRIFT = (0.002, 0.015)

@@ -9,11 +9,12 @@ from ss_calib.beliefs import Beliefs, direction
 from ss_calib.chain import Chain
 from ss_calib.frames import Steps
 from ss_calib.levers import locate_joints, solve_levers, trust
-from ss_calib.vectors import cross, dot, unit
+from ss_calib.vectors import apart_rad, cross, dot, unit
 from ss_core.records.base import Array
 
 MOVING_RAD_S = 0.6  # a shifting stance stays below; the slowest step does not
 SWING_LAG_S = 0.1  # rates are taken over one period of the wobble, which turns a runner's thigh axis by 40°
+UNSETTLED_RAD = np.radians(9)  # a limb's own speed accounts for half of this in a window
 MIN_SWAY_RAD = 0.1  # a segment that swings less has no pitch worth comparing
 
 
@@ -58,6 +59,14 @@ class Motion:
 def moving_steps(steps: Steps, chain: Chain) -> Any:
     """(K,): whether a placed sensor moves."""
     return (steps.turning_rad_s[:, chain.placed] > MOVING_RAD_S).any(axis=1)
+
+
+def filters_settled(steps: Steps, chain: Chain) -> bool:
+    """Whether all sensors agree on the vertical in movement. A filter that restarts in mid-stride needs seconds."""
+    active = steps[moving_steps(steps, chain)]
+    force = active.point_acc[..., 0].sum(axis=(0, 1))[chain.placed & ~chain.of_kind("foot")]
+    lean_rad = apart_rad(force, np.array([0.0, 0.0, 1.0]))
+    return bool(not force.any() or lean_rad.max() < lean_rad[force.any(axis=1)].min() + UNSETTLED_RAD)
 
 
 def relative_rotations(steps: Steps, chain: Chain, beliefs: Beliefs) -> Array:
