@@ -33,7 +33,7 @@ from ss_driver.simulator.body import perform
 from ss_driver.simulator.motion import Motion, X, Y, Z
 
 WINDOWS_PER_GROUP = 170  # of each person and movement, so that long recordings do not outweigh short ones
-MAX_REPEATS = 60
+MAX_REPEATS = 60  # a very short clip may be cut by as much as it adds
 COPIES = 4  # of each window, each disturbed differently
 # Left in the sensors of football_lmd (y up, z out of the back) and of daily_sports (x up, z out of the chest).
 BODY_LEFT = {"player": -X, "person": -Y}

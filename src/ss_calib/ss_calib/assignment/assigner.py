@@ -73,7 +73,8 @@ class Assigner:
         return changes
 
     def finish(self) -> Assignment:
-        self._decide(commit=True)
+        for _ in range(2):  # what is found first may settle the rest
+            self._decide(commit=True)
         self._check()
         self.current = self._assignment(self._end or 0)
         return self.current
@@ -84,7 +85,7 @@ class Assigner:
 
     def _weigh(self, frames: Array) -> bool:
         """Take in one window. True if the assignment may have changed."""
-        present = np.isfinite(frames).all(axis=(0, 2))
+        present = np.isfinite(frames.sum(axis=(0, 2)))
         if (stride := stride_of(np.where(present[:, None], frames, 0.0))) is None:
             return False
         self._evidence.add(read(self._networks, stride), present)

@@ -69,9 +69,11 @@ def read(networks: Networks, stride: Stride) -> Reading:
     body_ways = chance((faces - faces[::-1]) / 2)
 
     by_limb = _odd(run(networks.left_by_limb, as_limb))
-    pairs = features.body_and_limb(*np.broadcast_arrays(bodies[:, :, :, None, None], limbs[:, None, None]), stride_hz)
+    first, second = np.broadcast_arrays(bodies[:, :, :, None, None], limbs[:, None, None])
+    pairs = features.body_and_limb(first, second, stride_hz)
     by_body = np.einsum("ab,cs,abcs->bs", body_ways, limb_ways, _odd(run(networks.left_by_body, pairs)))
-    pairs = features.two_limbs(*np.broadcast_arrays(limbs[0, :, :, None, None], limbs[0]), stride_hz)
+    first, second = np.broadcast_arrays(limbs[0, :, :, None, None], limbs[0])
+    pairs = features.two_limbs(first, second, stride_hz)
     same_leg = np.einsum("ab,cs,abcs->bs", limb_ways, limb_ways, chance(run(networks.same_leg, pairs)[..., 0]))
     return Reading(
         kinds,

@@ -5,17 +5,20 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ss_calib.assignment.evidence import Evidence
 from ss_calib.assignment.networks import BODY, KINDS, LIMBS
 from ss_core.records.base import Array
 
+Indices = NDArray[np.intp]
+
 KIND_SHARPNESS = 2.0  # a kind must be three times as likely as the next to be sure
 UNFORESEEN = 0.04  # added to every share: no kind is ever ruled out
 CERTAIN = 1e3  # the share of a given kind, which nothing outweighs
-TIE = 1e-6
+TIE = 1e-6  # a smaller lead is rounding
 MIN_SHARE = 0.3  # of the gait in which a sensor must move like its kind
-PELVIS_PRIOR = 3.0  # log-odds that the only sensor on the body is on the pelvis, as in shorts and tights
+PELVIS_PRIOR = 2.2  # log-odds that the only sensor on the body is on the pelvis, as in shorts and tights
 SIDE_WEIGHTS = (2.0, 1.0, 0.5)  # thigh, shank, foot: how well each tells left from right in people not trained on
 SIDE_DOUBT = 0.5  # weight that says nothing, so that a lone sensor counts for less
 ON_BODY = ("pelvis", "trunk")
@@ -39,9 +42,13 @@ def verdicts(evidence: Evidence, known: Sequence[str]) -> list[Verdict]:
         if segment:
             shares[sensor] = CERTAIN * np.eye(len(KINDS))[KINDS.index(kind_of(segment))]
     kinds, kind_odds = _kinds(shares)
+    shanks, feet = (np.flatnonzero(kinds == KINDS.index(kind)) for kind in ("shank", "foot"))
+    if len(shanks) == len(feet) == 1 and evidence.same_leg.odds[shanks[0], feet[0]] < 0:
+        kind_odds[[*shanks, *feet]] = 0  # one shank and the other leg's foot: a limp is likelier than that
     kind_odds[[bool(segment) for segment in known]] = np.inf
     limbs = np.flatnonzero((kinds < LIMBS) & (kind_odds > 0))
-    places = _on_legs(evidence, limbs, kinds[limbs], known) | _on_body(evidence, np.flatnonzero(kinds == BODY), known)
+    bodies = np.flatnonzero((kinds == BODY) & (shares[:, BODY] > MIN_SHARE))
+    places = _on_legs(evidence, limbs, kinds[limbs], known) | _on_body(evidence, bodies, known)
     found = []
     for sensor, (kind, odds) in enumerate(zip(kinds, kind_odds.tolist(), strict=True)):
         segment, place_odds = places.get(sensor, ("", 0.0))
@@ -49,7 +56,7 @@ def verdicts(evidence: Evidence, known: Sequence[str]) -> list[Verdict]:
     return found
 
 
-def _kinds(shares: Array) -> tuple[Array, Array]:
+def _kinds(shares: Array) -> tuple[Indices, Array]:
     """The likeliest kinds for all sensors together, given that a person has only two of each part of a leg."""
     scores = np.log(shares + UNFORESEEN)
     before, after = _tables(scores), _tables(scores[::-1])
@@ -80,7 +87,7 @@ def _taking(table: Array, row: Array) -> Array:
     return np.asarray(taken + row[:, None, None, None])
 
 
-def _on_legs(evidence: Evidence, limbs: Array, kinds: Array, known: Sequence[str]) -> dict[int, tuple[str, float]]:
+def _on_legs(evidence: Evidence, limbs: Indices, kinds: Indices, known: Sequence[str]) -> dict[int, tuple[str, float]]:
     """Try every way to share the sensors between the legs; there are at most six."""
     if not len(limbs):
         return {}
@@ -88,7 +95,7 @@ def _on_legs(evidence: Evidence, limbs: Array, kinds: Array, known: Sequence[str
     for column, sensor in enumerate(limbs):
         if known[sensor]:
             ways = ways[ways[:, column] == (1 if known[sensor].endswith("_l") else -1)]
-    weights = np.take(SIDE_WEIGHTS, kinds)
+    weights = np.array(SIDE_WEIGHTS)[kinds]
     left = (evidence.left_by_limb.odds + evidence.left_by_body.odds)[limbs] * weights / (weights.sum() + SIDE_DOUBT)
     together = np.triu(evidence.same_leg.odds[np.ix_(limbs, limbs)], 1)
     scores = (ways @ left + np.sum(ways @ together * ways, axis=1)) / 2
@@ -102,7 +109,7 @@ def _on_legs(evidence: Evidence, limbs: Array, kinds: Array, known: Sequence[str
     }
 
 
-def _on_body(evidence: Evidence, sensors: Array, known: Sequence[str]) -> dict[int, tuple[str, float]]:
+def _on_body(evidence: Evidence, sensors: Indices, known: Sequence[str]) -> dict[int, tuple[str, float]]:
     """Head, neck and lower back all pass for a trunk, so it is named only when there is one candidate."""
     trunk_odds = evidence.trunk.odds.tolist()
     free = sorted((int(sensor) for sensor in sensors if not known[sensor]), key=trunk_odds.__getitem__)

@@ -5,7 +5,7 @@ freely while both feet are off the ground. The legs then give way by the little 
 """
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d
@@ -28,7 +28,7 @@ ROUNDING_S = 0.011  # takes the corners out of the key poses, yet leaves a kick 
 LOADING_S = 0.012  # the ground's force builds up and fades over about twice this
 GLIDE_S = 0.17  # over shorter times the pelvis's speed follows the ground's push, over longer ones the legs
 BOUNCE_S = 0.035  # the same for its height
-EVEN_S = 0.5
+EVEN_S = 0.5  # over this time, braking and driving cancel
 YIELD_S = 0.022  # how quickly the legs give way
 FREE_FALL = 1e4  # how much more the pelvis's acceleration counts in flight than on the ground
 SOLE_GIVE_M = 0.004  # the load moves from heel to ball within this difference in height
@@ -72,8 +72,10 @@ def _curve(name: str, keys: list[tuple[float, float]], times_s: Array) -> Array:
     return _blur(values, ROUNDING_S)
 
 
-def _blur(values: Array | NDArray[np.bool_], width_s: float) -> Array:
-    return np.asarray(gaussian_filter1d(values.astype(float), width_s * RATE_HZ, axis=0, mode="nearest", truncate=6))
+def _blur(values: ArrayLike, width_s: float) -> Array:
+    return np.asarray(
+        gaussian_filter1d(np.asarray(values, float), width_s * RATE_HZ, axis=0, mode="nearest", truncate=6)
+    )
 
 
 def _chain(q: Array, *turns: tuple[Array, Array]) -> Array:
@@ -179,7 +181,7 @@ def _give_way(
     }
     jacobian = np.stack(list(levers.values()), axis=1)
     normal = jacobian @ jacobian.transpose(0, 2, 1) + DAMPING_M**2 * np.eye(3)
-    change = np.linalg.solve(normal, -jacobian @ error[..., None])[..., 0]
+    change = np.linalg.solve(normal, -jacobian @ error[..., None])[..., 0].astype(float)
     change[:, 2] = np.maximum(change[:, 2], -0.5 * channels[f"knee_{side}"])
     weight = 0.02 + np.where(contact, (2 * _blur(contact, 0.025) - 1) ** 2, error[:, 2] < 0)
     change = _fit(change, weight, 2, np.full(len(weight), YIELD_S**4))

@@ -75,8 +75,8 @@ _GAITS = {
 def gait_at(speed: float) -> Gait:
     speeds = list(_GAITS)
     weights = [float(np.interp(speed, speeds, row)) for row in np.eye(len(speeds))]
-    columns = zip(*_GAITS.values(), strict=True)
-    return Gait(*(sum(weight * value for weight, value in zip(weights, column, strict=True)) for column in columns))
+    *numbers, shapes = (np.tensordot(weights, column, 1) for column in zip(*_GAITS.values(), strict=True))
+    return Gait._make([*map(float, numbers), shapes])
 
 
 class Kick(NamedTuple):

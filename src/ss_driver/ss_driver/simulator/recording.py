@@ -23,7 +23,7 @@ _SETUP, _PROGRAMME, _NOISE = range(100, 103)  # separate random streams of one s
 class _Slot(NamedTuple):
     drill: drills.Drill
     first: int
-    count: int
+    samples: int
     heading: float  # rad, at its start
 
 
@@ -33,8 +33,8 @@ class SimulatedRecording:
     There are only a few drills, and each is computed once, so that a whole match costs little more than its noise.
     """
 
-    def __init__(self, settings: SimulatorSettings | None = None) -> None:
-        self.settings = settings = settings or SimulatorSettings()
+    def __init__(self, settings: SimulatorSettings) -> None:
+        self.settings = settings
         self.sensors = self.segments = settings.segments
         self.rate_hz = settings.rate_hz
         self._samples = round(settings.duration_s * self.rate_hz)
@@ -54,7 +54,7 @@ class SimulatedRecording:
         first, held = 0, []
         for index, slot in enumerate(self._slots()):
             held.append(self._measure(slot, index))
-            end = slot.first + slot.count
+            end = slot.first + slot.samples
             ready = end - first if end == self._samples else (end - first) // size * size
             if not ready:
                 continue
@@ -68,7 +68,7 @@ class SimulatedRecording:
         """The true poses, angles and ground contacts in consecutive pieces, row for row with the samples."""
         position = np.zeros(3)
         for slot in self._slots():
-            motion = self._motion(slot.drill).resampled(self.rate_hz, slot.count).moved(slot.heading, position)
+            motion = self._motion(slot.drill).resampled(self.rate_hz, slot.samples).moved(slot.heading, position)
             position = motion.origins[-1, 0] * [1, 1, 0]
             yield motion
 
@@ -131,4 +131,4 @@ class SimulatedRecording:
         rows = len(acc) if self.settings.magnetometer else 0
         mag = np.sum([part * axis[:rows] for part, axis in zip(field, axes, strict=True)], axis=0)
         noisy = self.errors.added_to(acc, gyr, mag, np.random.default_rng([self.settings.seed, _NOISE, index]))
-        return [signal[: slot.count] for signal in noisy]
+        return [signal[: slot.samples] for signal in noisy]
