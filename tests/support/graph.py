@@ -112,7 +112,7 @@ class Graph:
             self.process.wait(timeout)
         assert self.process.returncode == status, self.output
         assert "Traceback" not in self.output, self.output
-        assert not self.processes()
+        until(lambda: not self.processes(), timeout=5)  # joblib's helpers end just after their parent
         return self.output
 
 

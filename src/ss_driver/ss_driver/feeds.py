@@ -1,24 +1,42 @@
 """An athlete's input, paced for the live graph."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
 from ss_driver.source import LiveSource, Recording
 
 Item = ImuBlock | Notice
+STRETCH_S = 10.0  # about what a reader takes in at a time
+
+
+def _read_ahead(items: Iterator[Item], count: int) -> Iterator[Item]:
+    held: deque[Item] = deque()
+    try:
+        for item in items:
+            held.append(item)
+            if len(held) > count:
+                yield held.popleft()
+    except InputError:
+        yield from held  # what came before the damage is good
+        raise
+    yield from held
 
 
 class Replay:
     """A recording, let out block by block as its samples fall due."""
 
-    def __init__(self, recording: Recording, block_s: float, speed: float) -> None:
+    def __init__(self, recording: Recording, block_s: float, speed: float, turn: float = 0.0) -> None:
+        """`turn`, from 0 to 1, differs for each athlete: then their files are not all parsed at the same moment."""
         self.recording, self.block_s, self.speed = recording, block_s, speed
+        self._ahead = round(turn * STRETCH_S / block_s)
         self.rewind()
 
     def rewind(self, skip: int = 0) -> None:
-        self._items = self.recording.blocks(self.block_s)
+        self._items = _read_ahead(self.recording.blocks(self.block_s), self._ahead)
         self._next = next(self._items, None)  # reading ahead keeps the first chunk's cost out of the timing
         while self._next is not None and skip and (isinstance(self._next, Notice) or self._next.end <= skip):
             self._next = next(self._items, None)

@@ -76,7 +76,7 @@ class DriverNode(Peer):
     def _open(self, athlete: Athlete) -> Replay | Live:
         _, origin_ns, end, _ = self.positions[athlete.namespace].value or (0, 0, 0, 0.0)
         if recording := recording_of(athlete):
-            replay = Replay(recording, self.graph.block_s, self.graph.speed)
+            replay = Replay(recording, self.graph.block_s, self.graph.speed, athlete.index / len(self.athletes))
             if end:
                 replay.rewind(end)
             return replay

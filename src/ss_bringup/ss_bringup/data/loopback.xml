@@ -23,7 +23,7 @@
   </participant>
   <!-- A lost datagram is noticed at the next heartbeat: by default that takes 3 s. -->
   <data_writer profile_name="prompt" is_default_profile="true">
-    <times><heartbeatPeriod><sec>0</sec><nanosec>500000000</nanosec></heartbeatPeriod></times>
+    <times><heartbeatPeriod><sec>1</sec><nanosec>0</nanosec></heartbeatPeriod></times>
     <historyMemoryPolicy>PREALLOCATED_WITH_REALLOC</historyMemoryPolicy>
   </data_writer>
 </profiles>

@@ -7,6 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -32,6 +33,12 @@ except ImportError:
 # On busy cores, raw data and joint angles come first. Labels and totals can wait a little, and pictures longer.
 NICENESS = {"har": 5, "gait": 5, "load": 5, "results": 5, "viz": 8, "dashboard": 8}
 
+# A message handled just after waking costs several times one in a row of them, as the caches are cold. So for a team,
+# the nodes that can afford the delay sleep between ticks and then take all that has come.
+TEAM = 4
+TEAM_NAP_S = {"driver": 0.025, "har": 0.08, "gait": 0.08, "load": 0.08, "recorder": 0.08, "results": 0.2}
+MIN_SPIN_S = 0.005
+
 R = TypeVar("R", bound=Record)
 
 
@@ -48,6 +55,7 @@ class GraphNode(Node):
         self.athletes = self.config.athletes
         self.graph = self.config.settings("graph", GraphSettings)
         self.done = False
+        self.handled = 0  # messages of data so far
         self.status = 0  # the process's exit status
 
     def text_parameter(self, name: str) -> str:
@@ -97,6 +105,9 @@ def run(make: Callable[[], GraphNode]) -> None:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):  # the events executor hangs under rclpy's own handlers
         signal.signal(number, lambda number, _: signals.append(number))
+    with suppress(AttributeError, OSError):
+        # Otherwise each message's receivers would preempt its sender at once. The threads of DDS inherit this.
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()
@@ -118,15 +129,18 @@ def _spin(node: GraphNode, signals: list[int]) -> None:
     executor.add_node(node)
     gc.freeze()  # a full collection over all that was imported would stall a block for 100 ms
     os.nice(NICENESS.get(node.role, 0))  # on Linux, of this thread alone: DDS keeps receiving
-    due = 0.0
+    nap_s = TEAM_NAP_S.get(node.role, 0.0) if len(node.athletes) >= TEAM else 0.0
+    busy = False
     while not node.done:
-        now = time.monotonic()
-        if now < due:
-            executor.spin_once(due - now)
-            continue
         if signals:
             signals.clear()
             node.interrupt()
         node.tick()
-        due = time.monotonic() + node.TICK_S
+        if nap_s and not busy:
+            time.sleep(nap_s)
+        due = time.monotonic() + max(node.TICK_S - nap_s, MIN_SPIN_S)
+        while (now := time.monotonic()) < due:
+            before = node.handled
+            executor.spin_once(due - now)
+            busy = node.handled != before
     executor.remove_node(node)

@@ -70,6 +70,7 @@ class Peer(GraphNode):
         return Notice(f"{self.role}/lost", "warn", f"Messages that never reached the {self.role} node: {lost}.")
 
     def heard(self, space: str, topic: str) -> None:
+        self.handled += 1
         self.received[space][topic] += 1
         self.heard_at[space] = time.monotonic()
 
