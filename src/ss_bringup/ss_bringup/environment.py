@@ -26,6 +26,7 @@ def node_environment(network: str) -> dict[str, str]:
     """Variables to add for every node."""
     # The arrays are small, and the nodes share the cores: threads within one would only get in the way.
     variables = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+    variables["PYTHONSAFEPATH"] = "1"  # a lab's own signal.py in the working folder is not ours to import
     if network == "loopback":
         variables["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SYSTEM_DEFAULT"  # leave it all to the profile
         variables["RMW_IMPLEMENTATION"] = "rmw_fastrtps_cpp"  # another would ignore it

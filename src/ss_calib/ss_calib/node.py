@@ -18,8 +18,7 @@ class CalibrationNode(StageNode):
             self.create_service(Trigger, self.topic(athlete, "recalibrate"), partial(self._restart, athlete.namespace))
 
     def _restart(self, space: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        stage = cast(CalibrationStage, self.stages[space])
-        self.step(space, lambda: stage.recalibrate() or ())
+        cast(CalibrationStage, self.stages[space]).recalibrate()
         response.success, response.message = True, "The calibration starts over: stand still."
         return response
 

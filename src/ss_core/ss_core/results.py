@@ -27,9 +27,11 @@ class Session(Protocol):
 
     athlete: Athlete
     folder: Path
-    duration_s: float
     rate_hz: float
     segments: tuple[str, ...]  # of each sensor, as last known
+
+    @property
+    def duration_s(self) -> float: ...
 
     def records(self, kind: type[R]) -> Iterator[R]:
         """Every record of a kind (blocks of samples excepted), in order, read from disk. It may be called again."""

@@ -20,6 +20,7 @@ from ss_bringup.results.folder import BAG
 from ss_bringup.settings import RecordSettings
 from ss_core.config import Athlete
 from ss_core.errors import InputError
+from ss_core.records.base import Record
 from ss_core.records.blocks import Block, ImuBlock
 from ss_core.records.notice import Notice
 from ss_core.ros import wire
@@ -48,7 +49,7 @@ class RecorderNode(Peer):
             out / (next(name for name in names if not (out / name).exists()) if self.restarted else BAG)
         )
         self.extras = self.config.settings("record", RecordSettings).extras(len(self.athletes))
-        self.kinds = [
+        self.kinds: list[type[Record]] = [
             ImuBlock,
             *(k for k in graph.record_kinds() if not issubclass(k, Block) or k.TOPIC in self.extras),
         ]

@@ -28,7 +28,8 @@ class SpooledSession:
         self.folder = work / "staged"
         self.folder.mkdir(parents=True, exist_ok=True)
         self._stream = Checkpoint(work, "stream")
-        self.rate_hz, self.sensors, self.segments = self._stream.value or (1.0, (), ())
+        stream: tuple[float, tuple[str, ...], tuple[str, ...]] = self._stream.value or (1.0, (), ())
+        self.rate_hz, self.sensors, self.segments = stream
         self._muscle_series = MuscleSeries(athlete)
         self.muscle_columns = list(self._muscle_series.columns)
         self.angles = SeriesSpool(work / "angles", 2 * len(ANGLES))

@@ -22,9 +22,10 @@ class Outlet:
         self, node: GraphNode, athlete: Athlete, kinds: Iterable[type[Record]], edges: Sequence[type[Edge]] = ()
     ) -> None:
         self.athlete = athlete
+        kinds = dict.fromkeys([*kinds, Notice])
         self.publishers = {
             kind.TOPIC: node.create_publisher(message_type(kind), node.topic(athlete, kind.TOPIC), qos_of(kind))
-            for kind in dict.fromkeys([*kinds, Notice])
+            for kind in kinds
         }
         self.edges = [edge(node, athlete) for edge in edges]
         self.notices: dict[str, Notice] = {}

@@ -32,7 +32,7 @@ class Head(NamedTuple):
         return Header(stamp=to_stamp(self.stamp_ns, 0.0))
 
 
-def head_of(data: bytes) -> Head:
+def head_of(data: Any) -> Head:
     """Of any of our messages."""
     seconds, nanoseconds, frame_bytes = struct.unpack_from("<iII", data, 4)
     return Head(seconds * 10**9 + nanoseconds, _COUNT.unpack_from(data, 16 + (frame_bytes + 3) // 4 * 4)[0])
@@ -43,7 +43,8 @@ def encode(block: Block, stamp_ns: int, lap: int, seq: int) -> bytes:
     data = bytearray(PREAMBLE + _HEAD.pack(*divmod(stamp_ns, 10**9), 1, lap, seq))
     data += b"" if imu is block else _NO_HEAD
     data += _CLOCK.pack(imu.first, imu.rate_hz, imu.origin_ns) + _names(imu.sensors, imu.segments)
-    for part in (imu,) if imu is block else (imu, block):
+    parts: Any = (imu,) if imu is block else (imu, block)
+    for part in parts:
         for name, dtype in _arrays(type(part)):
             rows = np.asarray(getattr(part, name), dtype)
             data += bytes(-len(data) % 4) + _COUNT.pack(rows.size)
@@ -63,7 +64,7 @@ class Decoder:
         self._sensors: tuple[str, ...] = ()
         self._segments: tuple[str, ...] = ()
 
-    def __call__(self, data: bytes) -> Any:
+    def __call__(self, data: Any) -> Any:
         at = self._clock_at + _CLOCK.size
         plain = data[1] == 1 and data[12] == data[self._clock_at - _HEAD.size + 8] == 1
         if not (plain and self._names and data.startswith(self._names, at)):
