@@ -1,6 +1,7 @@
 """Joint angles and mountings against their references, beside Liu's method.
 
-SHORTS_DATA=FOLDER python benchmarks/calibration.py [walk hidden drift landings running few_steps mountings slips]
+SHORTS_DATA=FOLDER python benchmarks/calibration.py [CASE …]
+The cases: walk hidden drift landings running few_steps mountings slips football
 """
 
 import sys
@@ -208,7 +209,20 @@ def slips() -> None:
         print(f"one sensor of the walk turned by {size_deg}°: {found} of 10 found, last lap ≤ {np.max(flexions):.1f}°")
 
 
+def football() -> None:
+    trials, alarms, minutes = list(refdata.football_lmd(refdata.data_folder())), 0, 0.0
+    for person in sorted({trial.person for trial in trials}):
+        own = [trial for trial in trials if trial.person == person]
+        joined = replace(own[0], acc=np.concatenate([t.acc for t in own]), gyr=np.concatenate([t.gyr for t in own]))
+        result = calibrated(joined.block())
+        alarms += sum(notice.key.endswith("/slip") for notice in result.notices)
+        minutes += joined.duration_s / 60 * (result.calibration.state != "stand_still")
+    print(f"football_lmd (real), each player's clips joined: {alarms} slips reported in {minutes:.0f} min")
+
+
 if __name__ == "__main__":
-    cases = {case.__name__: case for case in (walk, hidden, drift, landings, running, few_steps, mountings, slips)}
+    cases = {
+        case.__name__: case for case in (walk, hidden, drift, landings, running, few_steps, mountings, slips, football)
+    }
     for chosen in sys.argv[1:] or cases:
         cases[chosen]()
