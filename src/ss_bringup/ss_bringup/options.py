@@ -45,6 +45,10 @@ stages = _group(
     click.option("--height", type=float, metavar="M", help="The athlete's height."),
     click.option("--with", "extras", multiple=True, type=click.Choice(["orientations"]), help="Also write this."),
 )
+replay = _group(
+    click.option("--speed", type=float, metavar="X", help="Times real time, as far as the nodes follow. [default: 1]"),
+    click.option("--loop", is_flag=True, help="Start over at the end, until Ctrl-C."),
+)
 graph = _group(
     click.option("--no-browser", is_flag=True, help="Do not open the dashboard."),
     click.option("--no-dashboard", is_flag=True, help="Do not serve the dashboard."),

@@ -10,8 +10,7 @@ from ss_bringup import options
 @click.command("demo")
 @click.option("--out", type=options.PATH, help="Folder for the results. [default: a new one under results/]")
 @options.overwrite
-@click.option("--speed", type=float, metavar="X", help="Times real time. [default: 1]")
-@click.option("--loop", is_flag=True, help="Start over at the end, until Ctrl-C.")
+@options.replay
 @options.source
 @options.stages
 @options.graph

@@ -10,8 +10,7 @@ from ss_bringup import options
 @click.command("play")
 @click.argument("input_path", metavar="INPUT", type=options.PATH)
 @options.out_folder
-@click.option("--speed", type=float, metavar="X", help="Times real time, as far as the nodes can follow. [default: 1]")
-@click.option("--loop", is_flag=True, help="Start over at the end, until Ctrl-C.")
+@options.replay
 @options.source
 @options.stages
 @options.graph

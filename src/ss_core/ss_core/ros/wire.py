@@ -45,7 +45,7 @@ def encode(block: Block, stamp_ns: int, lap: int, seq: int) -> bytes:
     data += _CLOCK.pack(imu.first, imu.rate_hz, imu.origin_ns) + _names(imu.sensors, imu.segments)
     parts: Any = (imu,) if imu is block else (imu, block)
     for part in parts:
-        for name, dtype in _arrays(type(part)):
+        for name, dtype in _arrays(part.__class__):
             rows = np.asarray(getattr(part, name), dtype)
             data += bytes(-len(data) % 4) + _COUNT.pack(rows.size)
             if rows.size:
