@@ -61,7 +61,10 @@ def test_a_few_steps_name_every_sensor(player, rng, segments, mirrored):
     assert (first.sample, set(first.segments), set(first.confidence)) == (0, {""}, {0})
     assert last.segments == assign(hidden.blocks()).segments == truth
     assert min(last.confidence) >= 0.9
-    assert [notice.level for notice in last.notices] == ["ok"]
+    assert [notice.level for notice in assign(hidden.blocks()).notices] == ["ok"]
+    # The results keep the last warning, which must not be the one from before the sensors were named.
+    assert advice(replace(last, notices=last.notices[:-1])) == dict(zip(hidden.sensors, truth, strict=True))
+    assert last.notices[-1].level == "ok"
 
 
 def test_neither_block_size_nor_mounting_changes_anything(player, rng):

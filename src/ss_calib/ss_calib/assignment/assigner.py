@@ -138,11 +138,14 @@ class Assigner:
         elif not all(segments):
             told.append(notices.no_gait([name for name, segment in zip(names, segments, strict=True) if not segment]))
         elif self._found:
-            told.append(notices.all_found({names[i]: segments[i] for i in sorted(self._found)}))
-        if self._ever_suspected:
-            told.append(
-                notices.contradicted({names[i]: (segments[i], seen) for i, (seen, _) in self._suspects.items()})
-            )
+            found = {names[i]: segments[i] for i in sorted(self._found)}
+            told += [notices.found_late(found)] if self._eager else []
+            told.append(notices.all_found(found))
+        if self._suspects:
+            suspects = {names[i]: (segments[i], seen) for i, (seen, _) in self._suspects.items()}
+            told.append(notices.contradicted(suspects))
+        elif self._ever_suspected and self._eager:
+            told += notices.doubt_passed()
         return Assignment(sample, segments, tuple(confidence), tuple(told))
 
 

@@ -1,4 +1,8 @@
-"""What the user is told about the assignment."""
+"""What the user is told about the assignment.
+
+The results keep the last warning of each key, and /diagnostics the last notice. So a warning that no longer holds is
+first replaced by one that does, and then by an "ok".
+"""
 
 import shlex
 from collections.abc import Sequence
@@ -12,6 +16,16 @@ WORTH_A_GUESS = 0.7  # log-odds: two to one
 
 def all_found(found: dict[str, str]) -> Notice:
     return Notice(UNNAMED_KEY, "ok", f"Told from the motion: {_maps(found)}")
+
+
+def found_late(found: dict[str, str]) -> Notice:
+    text = f"Joint angles start only once the motion had told the segments. To save that wait, give {_maps(found)}"
+    return Notice(UNNAMED_KEY, "warn", text)
+
+
+def doubt_passed() -> list[Notice]:
+    text = "For a while the motion seemed to contradict the map, but on the whole it does not."
+    return [Notice(CONTRADICTED_KEY, "warn", text), Notice(CONTRADICTED_KEY, "ok", text)]
 
 
 def no_gait(sensors: Sequence[str]) -> Notice:
@@ -37,8 +51,6 @@ def unsure(open_verdicts: dict[str, Verdict]) -> Notice:
 
 def contradicted(suspects: dict[str, tuple[str, str]]) -> Notice:
     """`suspects` has the segment in use, and the segment or kind of segment that the sensor moves like."""
-    if not suspects:
-        return Notice(CONTRADICTED_KEY, "ok", "The segments agree with the motion.")
     causes = "; ".join(f"{name!r} is taken for {used} but moves like {seen}" for name, (used, seen) in suspects.items())
     remedy = _maps({name: "SEGMENT" if " " in seen else seen for name, (_, seen) in suspects.items()})
     return Notice(CONTRADICTED_KEY, "warn", f"The motion contradicts the map: {causes}. If that is so, give {remedy}")
