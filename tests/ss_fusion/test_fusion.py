@@ -59,6 +59,18 @@ def test_follows_known_motion_in_enu(name):
     assert not notices
 
 
+@pytest.mark.parametrize("size", [1, 80, 2000])
+def test_moving_off_after_a_second_does_not_tilt_the_sensor(size):
+    block, _ = tumbling(6, still_s=6)
+    level = run(block, use_mag=False)[0]
+    forward = rotations.rotate(rotations.inverse(level[0]), [3.0, 0, 0])
+    block.acc[200:300] += forward
+    block.acc[500:600] -= forward
+    plain = VQF(1 / RATE).updateBatch(*(np.ascontiguousarray(x[:, 0]) for x in (block.gyr, block.acc)))["quat6D"]
+    assert tilt_deg(plain, level)[:350].max() > 5
+    assert tilt_deg(run(block, size, use_mag=False)[0], level)[:350].max() < 1
+
+
 @both_filters
 def test_removing_the_magnetic_heading_gives_the_run_without_magnetometer(name):
     block, _ = tumbling()
@@ -179,5 +191,5 @@ def test_equals_plain_vqf_on_a_real_recording_with_a_magnet(data):
     acc, gyr, mag = (np.ascontiguousarray(trial[f"imu_{kind}"], float) for kind in ("acc", "gyr", "mag"))
     rate = float(trial["sampling_rate"])
     q, *_, notices = run(ImuBlock(0, rate, 0, ("a",), ("",), acc, gyr, mag, np.zeros(len(acc), np.uint8)), 3000)
-    np.testing.assert_allclose(q, VQF(1 / rate).updateBatch(gyr, acc, mag)["quat9D"], atol=1e-12)
+    np.testing.assert_allclose(q, VQF(1 / rate).updateBatch(gyr, acc, mag)["quat9D"], atol=2e-3)  # the start differs
     assert not notices

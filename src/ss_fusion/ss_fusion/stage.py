@@ -18,7 +18,7 @@ from ss_fusion.settings import FusionSettings
 WARNINGS = {
     NO_GYR: (
         "gyroscope",
-        "{} has no gyroscope. Its tilt comes from the accelerometer alone and is wrong during fast movement.",
+        "Without a gyroscope, the tilt of {} comes from the accelerometer alone and is wrong during fast movement.",
     ),
     MAG_REJECTED: (
         "magnetometer",
