@@ -144,3 +144,13 @@ def test_the_live_summary_survives_a_restart():
 def test_bad_settings_stop_the_stage_at_once(settings):
     with pytest.raises(InputError):
         LoadStage(athlete(**settings))
+
+
+def test_the_strain_of_a_kicks_follow_through_is_not_that_of_walking():
+    body = standing(15)
+    body.angles[1010:1020, 4], body.angles[1100:1110, 4] = np.radians(90), np.radians(47.5)
+    labels = [Activity(0, 9.2, "walk", 1), Activity(9.2, 9.8, "kick", 1), Activity(9.8, 15, "walk", 1)]
+    totals = only(LoadSummary, run([body, *labels], **SETTINGS))[-1].measures
+    assert totals["kick/bf_peak_strain_pct_r"] == pytest.approx(AT_90_PCT)
+    assert totals["walk/bf_peak_strain_pct_r"] == pytest.approx(AT_47_PCT)
+    assert totals["kick/duration_s"] == pytest.approx(0.6)

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from ss_core.records.activity import Event
+from ss_core.records.activity import Activity, Event
 from ss_core.records.blocks import MISSING
-from ss_core.records.load import Load
+from ss_core.records.load import Load, LoadSummary
 from ss_core.records.notice import Notice
 from ss_load.results import final_events, write_results
 from support.load_motion import MemorySession, blocks, only, run, standing, turning
@@ -50,6 +50,18 @@ def test_braking_and_acceleration_follow_the_speed():
 def test_block_size_changes_no_turn():
     body = turning(14, [(5, 90, 1), (13.5, -90, 1)])[0]
     assert len(turns(body)) == 2 and turns(body, 7) == turns(body)
+
+
+@pytest.mark.parametrize("labels_lag_s", [-30, 1.3, 30])
+def test_the_swing_into_a_kick_is_no_turn_whenever_the_labels_come(labels_lag_s):
+    body = turning(24, [(4, 70, 0.6), (9, 70, 0.6), (14, -180, 1), (23.2, 70, 0.6)])[0]
+    kicks = {18, 19, 20, 68, 69, 70, 114, 115, 116}
+    labels = [Activity(k / 5, (k + 1) / 5, "kick" if k in kicks else "run", 1) for k in range(120)]
+    timed = [(part.imu.end / 100, part) for part in blocks(body, 5)] + [(a.end_s + labels_lag_s, a) for a in labels]
+    out = run(record for _, record in sorted(timed, key=lambda pair: pair[0]))
+    assert [turn.time_s for turn in only(Event, out)] == pytest.approx([9, 14], abs=0.2)
+    counts = [[s.measures[f"turns/count_{side}"] for side in "lr"] for s in only(LoadSummary, out)]
+    assert counts == [[0, 0], [1, 1], [1, 1]]
 
 
 def test_a_gap_makes_no_turn_and_a_turn_it_hides_is_reported():

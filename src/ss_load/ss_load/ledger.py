@@ -7,6 +7,7 @@ from ss_core.body import SIDES
 from ss_core.records.activity import Activity, Event
 from ss_core.records.load import Load, LoadSummary, Peak
 from ss_load.fatigue import TRENDS, counts_in_trend, trend
+from ss_load.peaks import EVENT_MARGIN_S
 from ss_load.settings import LoadSettings
 from ss_load.table import PEAK_COLUMNS, by_activity, table_of
 
@@ -27,13 +28,12 @@ class Ledger:
     def resume(self, summary: LoadSummary) -> None:
         self._measures = dict(summary.measures)
 
-    def add_step(self, load: Load, turns: list[Event]) -> None:
+    def add_step(self, load: Load) -> None:
         self._loads.append(load)
-        if turns:
-            self.add_turns(load.time_s, turns)
 
-    def add_turns(self, found_s: float, turns: list[Event]) -> None:
-        self._turns.extend((found_s, turn) for turn in turns)
+    def add_turns(self, turns: list[tuple[float, Event]]) -> None:
+        """Each with the time at which it was found."""
+        self._turns.extend(turns)
 
     def add_label(self, label: Activity, sprints: list[Peak]) -> None:
         if self._loads and label.end_s > self._loads[0].time_s - PERIOD_S:
@@ -64,7 +64,7 @@ class Ledger:
                 if key in measures:
                     value = max(value, measures[key]) if name in PEAK_COLUMNS else value + measures[key]
                 measures[key] = value
-        self._labels = [label for label in self._labels if label.end_s > time_s]
+        self._labels = [label for label in self._labels if label.end_s + EVENT_MARGIN_S > time_s]
         if any(math.isfinite(load.heading) for load in loads):
             for side in SIDES:
                 measures.setdefault(f"turns/count_{side}", 0.0)

@@ -168,9 +168,9 @@ def _write_peaks(session: Session, settings: LoadSettings) -> list[Peak]:
 
 def _absent(session: Session, settings: LoadSettings, summary: dict[str, Any], sprints: list[Peak]) -> dict[str, str]:
     absent = {}
-    for part, title in (("player_load", "PlayerLoad"), ("turns", "Turns")):
+    for part, title, instrument in (("player_load", "PlayerLoad", "accelerometer"), ("turns", "Turns", "gyroscope")):
         if summary[part] is None:
-            absent[part] = reasons.for_one_unit(title, session.segments)
+            absent[part] = reasons.for_one_unit(title, instrument, session.segments)
     for part in ("hip_load", "knee_load", "hamstrings"):
         if sides := [side for side in SIDES if summary[part][side] is None]:
             absent[part] = reasons.for_legs(part, sides, session.segments)

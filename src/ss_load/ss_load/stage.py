@@ -16,6 +16,7 @@ from ss_core.records.load import STEPS_PER_S, Load, LoadSummary, Peak, Position
 from ss_core.records.notice import Notice
 from ss_core.stage import Stage
 from ss_load.gnss.files import read_fixes
+from ss_load.kick_swings import KickSwings
 from ss_load.ledger import Ledger
 from ss_load.muscles import MuscleSeries
 from ss_load.peaks import EVENT_ACTIVITIES, MEMORY_S, PeakFinder, window_s
@@ -28,7 +29,7 @@ MAX_WAITING = 10_000  # labels or spans kept while the body's topic is silent: o
 
 
 class LoadStage(Stage):
-    """Loads and turns follow the body at once. Labels, strides and events wait until the body has passed them."""
+    """Loads follow the body at once, turns wait for their labels. Labels, strides and events wait for the body."""
 
     INPUTS = (BodyBlock, Activity, Event, Stride)
     OUTPUTS = (Load, Event, Peak, LoadSummary, Position)  # positions come from `edges.GnssEdge`
@@ -43,6 +44,7 @@ class LoadStage(Stage):
         self._steps = Steps(settings.strain_thresholds_pct)
         self._totals = Totals()
         self._turns = TurnFinder(settings.turns)
+        self._swings = KickSwings()
         self._peaks = PeakFinder()
         self._ledger = Ledger(settings)
         self._labels: deque[Activity] = deque(maxlen=MAX_WAITING)
@@ -65,9 +67,8 @@ class LoadStage(Stage):
         out: list[Record] = []
         if self._end_s > self._next_step / STEPS_PER_S + 1e-9:
             out = self._close_steps(self._next_step, self._steps.open_row[None], self._end_s)
-        turns = self._turns.finish()
-        self._ledger.add_turns(self._end_s, turns)
-        out += [*turns, *self._catch_up(math.inf)]
+        self._swings.add_turns(self._end_s, self._turns.finish())
+        out += [*self._real_turns(), *self._catch_up(math.inf), *self._real_turns(math.inf)]
         sprints = self._peaks.end_sprint()
         self._ledger.add_sprints(sprints)
         out += [*sprints, *self._ledger.summaries(self._end_s), self._ledger.summary(self._end_s)]
@@ -96,19 +97,24 @@ class LoadStage(Stage):
         self._peaks.remember(imu.first, imu.rate_hz, muscles, body.angles)
         first_step, rows = self._steps.push(body, muscles)
         self._next_step, self._end_s = first_step + len(rows), imu.end / imu.rate_hz
-        overdue = self._ledger.summaries(imu.first / imu.rate_hz - MEMORY_S)  # their labels have stopped coming
+        overdue_s = imu.first / imu.rate_hz - MEMORY_S  # their labels have stopped coming
+        overdue = [*self._real_turns(overdue_s), *self._ledger.summaries(overdue_s)]
         return [*overdue, *(self._close_steps(first_step, rows) if len(rows) else ())]
 
     def _close_steps(self, first_step: int, rows: Array, until_s: float = math.inf) -> list[Record]:
-        out: list[Record] = []
         loads = self._totals.records(first_step, rows, until_s)
         for step, (load, (_, acc_x, acc_y, count)) in enumerate(
             zip(loads, rows[:, MOTION].tolist(), strict=True), first_step
         ):
             turns = self._turns.push(step, load.heading, acc_x / max(count, 1), acc_y / max(count, 1))
-            self._ledger.add_step(load, turns)
-            out += [load, *turns]
-        return out
+            self._ledger.add_step(load)
+            self._swings.add_turns(load.time_s, turns)
+        return [*loads, *self._real_turns()]
+
+    def _real_turns(self, overdue_s: float = 0.0) -> list[Event]:
+        found = self._swings.real_turns(overdue_s)
+        self._ledger.add_turns(found)
+        return [turn for _, turn in found]
 
     def _catch_up(self, body_s: float) -> list[Record]:
         out: list[Record] = []
@@ -116,7 +122,8 @@ class LoadStage(Stage):
             label = self._labels.popleft()
             sprints = self._peaks.follow(label)
             self._ledger.add_label(label, sprints)
-            out += [*sprints, *self._ledger.summaries(min(label.end_s, self._end_s))]
+            self._swings.add_label(label)
+            out += [*sprints, *self._real_turns(), *self._ledger.summaries(min(label.end_s, self._end_s))]
         for _ in range(len(self._spans)):  # strides and events overlap, so the first need not be the first ready
             span = self._spans.popleft()
             if window_s(span)[1] <= body_s:

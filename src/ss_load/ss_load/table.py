@@ -11,7 +11,7 @@ from ss_core.body import SIDES
 from ss_core.records.activity import Activity
 from ss_core.records.base import Array
 from ss_core.records.load import LOADS, MUSCLES, STEPS_PER_S, Load
-from ss_load.peaks import PEAK_NAMES
+from ss_load.peaks import EVENT_MARGIN_S, PEAK_NAMES
 
 Table = Any  # a structured array with the fields of `Load` that describe one step
 LEG_MUSCLES = tuple((muscle, side) for side in SIDES for muscle in MUSCLES)
@@ -43,14 +43,23 @@ def labels_at(times_s: Array, labels: Sequence[Activity]) -> Any:
     return names[np.where(times_s < ends_s[index], index, -1)]
 
 
+def _follows_a_kick(times_s: Array, labels: Sequence[Activity]) -> Any:
+    ends_s = np.array([-np.inf, *(label.end_s for label in labels if label.label == "kick")])
+    return times_s < ends_s[np.searchsorted(ends_s, times_s, "right") - 1] + EVENT_MARGIN_S
+
+
 def by_activity(
     table: Table, labels: Sequence[Activity], thresholds_pct: Sequence[float]
 ) -> dict[str, dict[str, float]]:
-    """Sums and peaks of each activity. A step belongs to the label at its middle. What is unknown is left out."""
+    """Sums and peaks of each activity. A step belongs to the label at its middle. What is unknown is left out.
+
+    The strain of a kick's follow-through is the kick's: it outlasts the label, and would be the peak of walking.
+    """
     middles = middles_s(table)
     names, durations_s = labels_at(middles, labels), 2 * (table["time_s"] - middles)
+    strain_names = np.where(_follows_a_kick(middles, labels), "kick", names)
     result = {}
-    for name in sorted(set(names.tolist())):
+    for name in sorted({*names.tolist(), *strain_names.tolist()}):
         part = table[names == name]
         totals = {"duration_s": float(durations_s[names == name].sum())}
         for load, total, covered_s in zip(
@@ -58,7 +67,8 @@ def by_activity(
         ):
             if covered_s:
                 totals |= {load: total, f"{load}_covered_s": covered_s}
-        peaks = np.fmax.reduce(np.hstack([part["strain"], part["strain_rate"]])).tolist()
+        part = table[strain_names == name]
+        peaks = np.fmax.reduce(np.hstack([part["strain"], part["strain_rate"]]), initial=-np.inf).tolist()
         totals |= {column: peak for column, peak in zip(PEAK_COLUMNS, peaks, strict=True) if np.isfinite(peak)}
         covered = dict(zip(SIDES, part["strain_covered_s"].sum(axis=0).tolist(), strict=True))
         totals |= {f"strain_covered_s_{side}": seconds for side, seconds in covered.items() if seconds}

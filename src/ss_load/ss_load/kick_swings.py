@@ -1,0 +1,40 @@
+"""Tells turns from the pelvis' swing into a kick, which would count as a turn away from the kicking leg."""
+
+from collections import deque
+
+from ss_core.records.activity import Activity, Event
+
+MARGIN_S = 0.2  # the swing is half done at most this long after the kick's label ends
+LARGEST_SWING_DEG = 135.0  # more than a kick explains: the player turned round to shoot
+KEPT_LABELS = 200  # of kicks: more than fit into the longest turn
+
+
+class KickSwings:
+    """Turns wait here until their moment has its label, so that the verdict is the same whenever that comes."""
+
+    def __init__(self) -> None:
+        self._waiting: deque[tuple[float, Event]] = deque()
+        self._kicks: deque[Activity] = deque(maxlen=KEPT_LABELS)
+        self._labelled_s = 0.0
+
+    def add_turns(self, found_s: float, turns: list[Event]) -> None:
+        self._waiting.extend((found_s, turn) for turn in turns)
+
+    def add_label(self, label: Activity) -> None:
+        self._labelled_s = label.end_s
+        if label.label == "kick":
+            self._kicks.append(label)
+
+    def real_turns(self, overdue_s: float = 0.0) -> list[tuple[float, Event]]:
+        """The turns that are now known to be no swing, each with when it was found. Up to `overdue_s` none waits."""
+        turns = []
+        while self._waiting and self._waiting[0][1].time_s + MARGIN_S <= max(self._labelled_s, overdue_s):
+            found_s, turn = self._waiting.popleft()
+            if not self._is_swing(turn):
+                turns.append((found_s, turn))
+        return turns
+
+    def _is_swing(self, turn: Event) -> bool:
+        return abs(turn.measures["angle_deg"]) <= LARGEST_SWING_DEG and any(
+            kick.start_s - MARGIN_S < turn.time_s < kick.end_s + MARGIN_S for kick in self._kicks
+        )
