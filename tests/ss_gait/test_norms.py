@@ -11,6 +11,7 @@ from refdata.strides import PERCENT, knee_deg, knee_strides, planted_deg, variat
 from ss_bringup.commands.norms import command
 from ss_core.config import Athlete
 from ss_core.errors import InputError
+from ss_core.records.calibration import Calibration, SensorCalibration
 from ss_core.records.gait import Stride
 from ss_core.records.load import Peak
 from ss_core.results import write_json
@@ -40,10 +41,11 @@ def running(rng, extra=0.0, count=8, side="l", **measures):
     return [Stride(side, i, i + 1, "run", measures, np.empty(0), curve) for i, curve in enumerate(curves)]
 
 
-def results(folder, name, strides, **settings):
+def results(folder, name, strides, calibrations=(), **settings):
     folder.mkdir()
     athlete, warnings = Athlete(name, sections={"gait": settings}), []
     records = {Stride: strides, Peak: [Peak("stride", "r", 2, 3, "run", {"bf_peak_strain_pct": 7.5})]}
+    records[Calibration] = calibrations
     session = SimpleNamespace(athlete=athlete, folder=folder, records=records.get, warn=warnings.append)
     summary = write_results(session) | {"athlete": name, "duration_s": 60, "warnings": warnings}
     write_json(folder / "summary.json", summary)
@@ -150,6 +152,17 @@ def test_results_give_symmetry_and_leave_turns_out_of_it(tmp_path, rng):
 
 def test_without_strides_the_result_says_why(tmp_path):
     assert "thigh, shank or foot" in results(tmp_path / "out", "a", [])["gait"]["absent"]
+
+
+def test_a_leg_that_was_not_measured_has_no_count_rather_than_zero(tmp_path):
+    mountings = {"pelvis": np.ones(4), "shank_l": np.empty(0), "shank_r": np.ones(4)}
+    sensors = tuple(SensorCalibration(name, name, 1, q, 1) for name, q in mountings.items())
+    trunk_only, one_leg = (
+        results(tmp_path / str(count), "a", [], [Calibration(0, "done", "", "auto", sensors[:count])])
+        for count in (1, 3)
+    )
+    assert trunk_only["counts"] == {"stride": None}
+    assert (one_leg["counts"], one_leg["gait"]["strides"]) == ({"stride": 0}, {"l": None, "r": 0})
 
 
 @pytest.mark.parametrize(

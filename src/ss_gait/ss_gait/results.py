@@ -6,6 +6,7 @@ from statistics import median
 from typing import Any
 
 from ss_core.body import SIDES
+from ss_core.records.calibration import Calibration
 from ss_core.records.gait import Stride
 from ss_core.records.load import MUSCLES, Peak
 from ss_core.results import Session, write_table
@@ -40,8 +41,9 @@ def write_results(session: Session) -> dict[str, Any]:
     write_table(session.folder / "strides.csv", columns, rows)
     write_curves(session.folder, strides)
     means = mean_curves(typical_curves(strides))
+    measured = _calibrated_legs(session) | {stride.side for stride in strides}
     gait: dict[str, Any] = {
-        "strides": {side: sum(stride.side == side for stride in strides) for side in SIDES},
+        "strides": {side: sum(s.side == side for s in strides) if side in measured else None for side in SIDES},
         "covered_s": {side: sum(s.end_s - s.start_s for s in strides if s.side == side) for side in SIDES},
         "activities": _by_activity(strides),
     }
@@ -60,7 +62,13 @@ def write_results(session: Session) -> dict[str, Any]:
             session.warn("Technique was not compared: the norms and this session have no curve in common.")
     columns = (*Key._fields, "strides", "stride_pct", "mean_deg", "sd_deg", "norm_deg", "margin_deg")
     write_table(session.folder / "stride_means.csv", columns, _mean_rows(means, comparisons), decimals=2)
-    return {"gait": gait, "counts": {"stride": len(strides)}}
+    return {"gait": gait, "counts": {"stride": len(strides) if measured else None}}
+
+
+def _calibrated_legs(session: Session) -> set[str]:
+    """The sides on which a stride could have been seen."""
+    sensors = (sensor for calibration in session.records(Calibration) for sensor in calibration.sensors)
+    return {sensor.segment.partition("_")[2] for sensor in sensors if len(sensor.q_segment_sensor)} & set(SIDES)
 
 
 def _by_activity(strides: list[Stride]) -> dict[str, Any]:
