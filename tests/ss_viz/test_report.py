@@ -183,3 +183,13 @@ def test_damaged_results_are_refused(copy, tmp_path, file, content, cause):
     (copy / file).write_text(content)
     with pytest.raises(InputError, match=cause):
         run(compare, copy, "--out", tmp_path / "out")
+
+
+def test_one_uncalibrated_unit_is_given_no_sides_and_no_calibration(tmp_path):
+    recording = tmp_path / "vest.csv"
+    rows = "".join(f"{k / 100},0,0,{9.8 + k % 2 / 10}\n" for k in range(300))
+    recording.write_text("time_s,trunk_acc_x,trunk_acc_y,trunk_acc_z\n" + rows)
+    analyze(load_config(None, {"source": {"path": str(recording)}}), tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert "No sensor was calibrated" in page and "no usable gyroscope samples" in page
+    assert "left | right" not in page

@@ -14,6 +14,7 @@ from ss_core.files import atomic, cannot_write, refuse_overwrite, spreadsheet_te
 from ss_core.records.base import Array
 from ss_core.results import read_summary
 from ss_core.table import Table
+from ss_core.text import counted
 
 MOT, STO = "joint_angles.mot", "orientations.sto"
 COORDINATES = {"knee_flexion": "knee_angle", "ankle_flexion": "ankle_angle"}  # the hip's have the same names
@@ -76,8 +77,11 @@ def export(folder: Path, out: Path, *, positive_knee: bool = False, overwrite: b
     angles = _Series.of(table, {name: [column] for name in ANGLE_NAMES if (column := table.find(name)) is not None})
     sensors = _sensor_orientations(folder / "orientations.csv", summary.get("sensors"))
     if not angles.rows and not sensors:
-        remedy = "Joint angles need calibrated sensors on both sides of a joint; or analyze --with orientations."
-        raise InputError("it holds no joint angles and no orientations", remedy, file=folder)
+        remedy = (
+            "Joint angles need calibrated sensors on both sides of a joint. "
+            "For orientations, analyze --with orientations, and --map a sensor whose name states no segment."
+        )
+        raise InputError("it holds no joint angles and no orientations of a body segment", remedy, file=folder)
     try:
         out.mkdir(parents=True, exist_ok=True)
         if not angles.rows:
@@ -88,11 +92,12 @@ def export(folder: Path, out: Path, *, positive_knee: bool = False, overwrite: b
     lines = [f"No {MOT}: the results hold no joint angles."]
     if angles.rows:
         _write_mot(out / MOT, angles, positive_knee)
-        lines = [f"Wrote {out / MOT}: {len(angles.groups)} coordinates.", *angles.notes()]
+        lines = [f"Wrote {out / MOT}: {counted(len(angles.groups), 'coordinate')}.", *angles.notes()]
     rate_hz = summary.get("rate_hz")
     if sensors:
         _write_sto(out / STO, sensors, rate_hz, list(sensors.groups), lambda q: q)
-        return [*lines, f"Wrote {out / STO}: the orientations of {len(sensors.groups)} sensors.", *sensors.notes()]
+        whose = counted(len(sensors.groups), "sensor")
+        return [*lines, f"Wrote {out / STO}: the orientations of {whose}.", *sensors.notes()]
     names = list(angles.groups)
     segments = list(_segment_orientations(names, np.zeros((1, len(names), 1))))
 

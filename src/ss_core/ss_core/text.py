@@ -1,4 +1,4 @@
-"""Decoding the text files that people save."""
+"""Decoding the text files that people save, and wording counts for them."""
 
 import codecs
 import gzip
@@ -123,3 +123,7 @@ def read_text(path: Path, max_bytes: int = 1 << 20) -> str:
     if len(data) > max_bytes:
         raise InputError(f"it is larger than {max_bytes >> 20} MiB", "Check that it is the right file.", file=path)
     return data.decode(errors="replace")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"

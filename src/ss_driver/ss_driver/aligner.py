@@ -9,6 +9,7 @@ from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_core.records.blocks import BRIDGED, MISSING, ImuBlock
 from ss_core.records.notice import Notice
+from ss_core.text import counted
 from ss_driver.agreement import Agreement
 from ss_driver.channel import CLIPPED, FROZEN, IMPOSSIBLE, NOT_A_NUMBER, REPEATED, USED, ZERO, Channel, Sensor
 from ss_driver.fitting import MAX_GAP_S
@@ -23,10 +24,6 @@ _SKIPPED = (
     (IMPOSSIBLE, "impossibly large"),
     (REPEATED, "repeated or out-of-order"),
 )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
 class Aligner:

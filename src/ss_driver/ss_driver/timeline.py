@@ -9,7 +9,7 @@ import numpy as np
 from ss_core.errors import InputError
 from ss_core.kernels import compiled
 from ss_core.records.base import Array
-from ss_driver.aligner import counted
+from ss_core.text import counted
 from ss_driver.stamps import LOOKAHEAD, LOOPED, MAX_PAUSE_S, RESTARTS, UNTIMED, WILD, Unwinder
 from ss_driver.streams import Stream
 from ss_driver.timebase import Timebase

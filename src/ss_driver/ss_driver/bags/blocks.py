@@ -10,7 +10,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
-from ss_driver.aligner import counted
+from ss_core.text import counted
 from ss_driver.bags.storage import Bag
 from ss_driver.merging import STRETCH_S, in_blocks
 from ss_driver.segments import assign

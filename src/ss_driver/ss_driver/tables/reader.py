@@ -7,7 +7,7 @@ from pathlib import Path
 from ss_core.cells import to_number
 from ss_core.errors import InputError, suggest
 from ss_core.table import Table, key_of
-from ss_driver.aligner import counted
+from ss_core.text import counted
 from ss_driver.segments import check_count
 from ss_driver.settings import ColumnName, SourceSettings
 from ss_driver.streams import Signal, Stream, TimeColumn

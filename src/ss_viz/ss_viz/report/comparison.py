@@ -85,7 +85,7 @@ def write_comparison(sessions: Sequence[Results], page_file: Path, table_file: P
     noted = [(name, text) for name, r in zip(names, sessions, strict=True) for text in r.get("warnings", default=[])]
     warnings = []
     if noted:
-        warnings = [f"There are warnings for {', '.join(dict(noted))}. They are listed at the end."]
+        warnings = [f"There are warnings for {'; '.join(dict(noted))}. They are listed at the end."]
         sections.append(Section("Warnings", "", [Table("", ["Session", "Warning"], noted, text_columns=2)]))
     facts = [counted(len(sessions), "session")] + ([] if over_time else [counted(len(athletes), "athlete")])
     kind, title = ("Over time", athletes[0]) if over_time else ("Side by side", "Squad")

@@ -55,6 +55,10 @@ def _over_time(results: Results, title: str, names: tuple[str, ...]) -> Plot:
     return plot
 
 
+def _sides(kinds: dict[str, tuple[str, ...]]) -> str:
+    return ", left | right" if any(len(names) > 1 for names in kinds.values()) else ""
+
+
 def _totals(results: Results, kinds: dict[str, tuple[str, ...]]) -> Table:
     def row(title: str, key: str, scale: float = 1, decimals: int | None = None) -> list[str]:
         groups = ([results.number("load", name, key) for name in names] for names in kinds.values())
@@ -64,7 +68,7 @@ def _totals(results: Results, kinds: dict[str, tuple[str, ...]]) -> Table:
     if results.duration_s >= 60:
         rows.append(row("Hardest minute (AU)", "hardest_minute"))
     rows.append(row("Time covered (%)", "coverage", 100, 0))
-    return Table("Whole session, left | right", ["", *kinds], rows, HALF)
+    return Table(f"Whole session{_sides(kinds)}", ["", *kinds], rows, HALF)
 
 
 def _by_activity(results: Results, kinds: dict[str, tuple[str, ...]]) -> Table:
@@ -74,4 +78,4 @@ def _by_activity(results: Results, kinds: dict[str, tuple[str, ...]]) -> Table:
         [label, *(left_and_right(totals[label][name] for name in names) for names in kinds.values())]
         for label in activity_colours(totals)
     ]
-    return Table("In each activity (AU), left | right", ["Activity", *kinds], rows, HALF)
+    return Table(f"In each activity (AU){_sides(kinds)}", ["Activity", *kinds], rows, HALF)

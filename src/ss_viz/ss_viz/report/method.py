@@ -20,7 +20,9 @@ def calibration(results: Results) -> Section:
         [section, "; ".join(_settings(values, ""))] for section, values in results.get("settings", default={}).items()
     ]
     lead = "The calibration did not finish, so some or all angles are missing."
-    if results.get("calibration", "state") == "done":
+    if not any(row[2] == "yes" for row in rows):
+        lead = "No sensor was calibrated, so there are no joint angles."
+    elif results.get("calibration", "state") == "done":
         lead = f"The sensors were calibrated by the method '{results.get('calibration', 'method')}'" + (
             ", as the session went on." if results.get("causal") else ", before the analysis."
         )
