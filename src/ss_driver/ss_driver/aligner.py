@@ -18,6 +18,10 @@ from ss_driver.units import QUANTITIES
 
 _MANY_IMPOSSIBLE = (20, 0.02)  # as a count and as a share: more than glitches
 _NONE = np.empty((0, 3))
+_SLUGGISH = (
+    "the gyroscope stays near zero through lively motion, so angles and turns that rest on it are wrong. "
+    "If it is in rad/s, set source.units.gyr; if it is dead, leave its columns out"
+)
 _SKIPPED = (
     (NOT_A_NUMBER, "NaN or unreadable"),
     (ZERO, "all-zero"),
@@ -156,7 +160,7 @@ class Aligner:
         if not self.sensors[index].has_gyr:
             yield "no_gyroscope", "no gyroscope; only its acceleration is used"
         elif self._checks[index].sluggish:
-            yield "unit", "the gyroscope stays near zero through lively motion; if it is in rad/s, set source.units.gyr"
+            yield "unit", _SLUGGISH
         if text := self._agreement.findings[index]:
             yield "axes", text
         unusable = sum(mag[kind] for kind, _ in _SKIPPED[:3])

@@ -363,3 +363,9 @@ def test_every_xsens_variant_is_read_or_says_what_it_lacks(data):
             acc = read(file, rate_hz=100).block.acc
             assert np.nanmedian(np.linalg.norm(acc, axis=2)) == pytest.approx(G, abs=0.4), file.name
     assert "raw counts" in refusal(data / "vendor/shimmer/triaxcal_uncalibrated.csv.gz")
+
+
+@pytest.mark.parametrize("name", ["IMU (left thigh)", "=SUM(1)", "[1]", "<b>Zoë</b>"])
+@pytest.mark.parametrize("unit", ["", "g", "m/(s^2)"])
+def test_brackets_in_a_sensors_name_are_kept_and_are_no_unit(name, unit):
+    assert column_of(f"{name}_acc_y" + (unit and f" ({unit})")) == (name, "acc", 1, unit, 0)

@@ -14,7 +14,8 @@ _WORDS = {
     "mag": r"magnetometer|magnetic[\W_]?field|magneto|magn|mag",
 }
 _QUANTITY = "|".join(f"(?P<{quantity}>{words})" for quantity, words in _WORDS.items())
-_START = r"(?P<before>.*?)(?:^|[\W_]+|(?-i:(?<=[a-z0-9])(?=[A-Z])))"
+_CLOSING = r")\]>"  # brackets that end a sensor's name, and so do not separate it from the quantity
+_START = rf"(?P<before>.*?)(?:^|(?:[^\w{_CLOSING}]|_)+|(?<=[{_CLOSING}])|(?-i:(?<=[a-z0-9])(?=[A-Z])))"
 _END = r"(?:[\W_]?axis)?(?P<after>\d+|[\W_].*)?"
 _SPELLINGS = [
     re.compile(pattern, re.IGNORECASE)
@@ -38,7 +39,7 @@ class Column(NamedTuple):
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
-    found = re.fullmatch(r"(.*?)[\s_]*[(\[（](.*)[)\]）]", header[:_MAX_NAME])
+    found = re.fullmatch(r"(.*?)[\s_]*[(\[（]((?:[^()\[\]（）]|\([^()]*\))*)[)\]）]", header[:_MAX_NAME])
     return (found[1], found[2].strip()) if found else (header[:_MAX_NAME], "")
 
 
