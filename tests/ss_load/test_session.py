@@ -154,3 +154,13 @@ def test_the_strain_of_a_kicks_follow_through_is_not_that_of_walking():
     assert totals["kick/bf_peak_strain_pct_r"] == pytest.approx(AT_90_PCT)
     assert totals["walk/bf_peak_strain_pct_r"] == pytest.approx(AT_47_PCT)
     assert totals["kick/duration_s"] == pytest.approx(0.6)
+
+
+def test_partial_strain_and_a_slow_sensor_are_warned_of(tmp_path):
+    body = standing(10, rate_hz=25.0)
+    body.angles[125:, 3] = np.nan
+    session = MemorySession(tmp_path, body)
+    write_results(session)
+    partial, slow = session.warnings
+    assert "Hamstring strain of the left leg 50%" in partial and "right" not in partial
+    assert "At 25 Hz" in slow

@@ -12,6 +12,12 @@ NEEDS = {
 }
 
 
+def title_of(measure: str) -> str:
+    """Such as 'Hip Load of the left leg' for hip_load_l."""
+    part, _, side = measure.rpartition("_")
+    return NEEDS[part][0] + _leg([side]) if side in SIDES else "PlayerLoad"
+
+
 def without_sensors(part: str, absent_sides: Sequence[str], segments: Sequence[str]) -> str | None:
     """The reason, if it is that sensors were not worn."""
     title, needs = NEEDS[part]

@@ -23,6 +23,7 @@ from ss_load.table import LEG_MUSCLES, PEAK_COLUMNS, Table, by_activity, labels_
 
 POSITION_DECIMALS = 7  # of a degree: a centimetre
 NOTABLY_OUTSIDE_S = 0.2  # less time outside the muscle model's range is a few samples at its very edge
+LOW_RATE_HZ = 45.0  # slower sensors miss so much of a foot strike that PlayerLoad is worth a warning
 LOW_COVERAGE = 0.9  # a total that covers less of the session is worth a warning
 
 
@@ -50,7 +51,7 @@ def write_results(session: Session) -> dict[str, Any]:
         "counts": {"turn": len(turns) if heading_s else None},
     }
     absent = _absent(session, settings, summary, sprints) | ({"gnss": located.absent} if located.absent else {})
-    for warning in (*_warnings(summary, absent), *located.warnings):
+    for warning in (*_warnings(summary, absent, session.rate_hz), *located.warnings):
         session.warn(warning)
     return summary | {"load_absent": absent}
 
@@ -185,15 +186,18 @@ def _absent(session: Session, settings: LoadSettings, summary: dict[str, Any], s
     return absent
 
 
-def _warnings(summary: dict[str, Any], absent: dict[str, str]) -> list[str]:
+def _warnings(summary: dict[str, Any], absent: dict[str, str], rate_hz: float) -> list[str]:
     warnings = [absent["hamstrings"]] if "hamstrings" in absent else []
+    measured = summary["load"] | {f"hamstrings_{side}": summary["hamstrings"][side] for side in SIDES}
     partial = [
-        f"{name} {totals['coverage']:.0%}"
-        for name, totals in summary["load"].items()
-        if 0 < totals["coverage"] < LOW_COVERAGE
+        f"{reasons.title_of(name)} {totals['coverage']:.0%}"
+        for name, totals in measured.items()
+        if totals and 0 < totals["coverage"] < LOW_COVERAGE
     ]
     if partial:
-        warnings.append(f"Some load totals cover only part of the session: {', '.join(partial)}.")
+        warnings.append(f"Some measures cover only part of the session: {', '.join(partial)}.")
+    if summary["player_load"] is not None and rate_hz < LOW_RATE_HZ:
+        warnings.append(f"PlayerLoad is defined at 100 Hz. At {rate_hz:.3g} Hz it misses impacts, and comes out lower.")
     legs = [summary["hamstrings"][side] for side in SIDES]
     outside_s = max((leg["extrapolated_s"] for leg in legs if leg), default=0)
     if outside_s >= NOTABLY_OUTSIDE_S:
