@@ -22,6 +22,7 @@ from ss_core.config import Athlete
 from ss_core.records.base import Array
 from ss_core.records.blocks import BodyBlock, OrientationBlock
 from ss_fusion.stage import FusionStage
+from ss_har.kicks import least_confidence
 from ss_har.learning.examples import Examples
 from ss_har.learning.fitting import fit_model
 from ss_har.learning.scoring import TOLERANCE_S, Score, rates, recognise
@@ -80,6 +81,7 @@ def activities(title: str, models: Models, takes: Sequence[Take]) -> None:
 def passes(examples: Examples) -> None:
     print("Passes from one shank, of a kind that training has not seen (none is a real pass), on varied devices")
     pair, alone = ("kick", ("shank", "shank")), ("kick", ("shank",))
+    least = least_confidence(ActivitySettings(), alone[1], "pass")
     for source in ("modelled passes", "slowed shots", "simulated"):
         rest = Examples()
         rest.kicks, rest.rows["window", ANY] = examples.kicks, examples.rows["window", ANY][:1]
@@ -87,7 +89,7 @@ def passes(examples: Examples) -> None:
         expert = fit_model(rest, only=[alone, ("window", ANY)], members=1).of_task("kick")[alone[1]]
         held = [rows.features[rows.labels == "pass"] for rows in examples.rows[pair] if rows.source == source]
         kick = 1 - expert.predict(np.vstack(held)[:, :LEG_FEATURES].astype(float))[:, expert.classes.index(NO_KICK)]
-        print(f"  {source:<16} recall {np.mean(kick >= ActivitySettings().min_kick_confidence):.2f} of {len(kick)}")
+        print(f"  {source:<16} recall {np.mean(kick >= least):.2f} of {len(kick)}")
 
 
 def suit_hips(data: Path, trial: Trial) -> tuple[Array, Array]:

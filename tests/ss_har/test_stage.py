@@ -198,3 +198,10 @@ def test_real_walks_hold_no_kick_or_jump(data, segments):
         assert not of(Event, records)
         assert not {"kick", "jump"} & {item.label for item in of(Activity, records)}
         assert (label_at(records, standing_s), label_at(records, walking_s)) == ("stand", "walk")
+
+
+def test_an_unnamed_sensor_without_kicks_does_not_count_zero(tmp_path):
+    block = worn("trunk").part(0, 2000)
+    summary = summary_of(run(replace(block, imu=replace(block.imu, segments=("",)))), tmp_path)
+    assert "shot" not in summary["counts"]
+    assert "unknown segment" in summary["activity_absent"]["shot"]

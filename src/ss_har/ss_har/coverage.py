@@ -23,12 +23,14 @@ def coverage(classifier: Classifier, finder: KickFinder, usable: int, segments: 
         text, seen = "movement intensity", set(intensity.CLASSES)
     else:
         text = "no model"
-    if finder.watched(sensors_in(usable, segments)) or not seen.isdisjoint(KICKS) or (plan and model.of_task("ball")):
+    # A sensor on an unknown segment may give kicks, but its silence proves nothing: it may not be on a leg.
+    on_legs = any(segments[sensor] for _, sensor, _ in finder.watched(sensors_in(usable, segments)))
+    if on_legs or not seen.isdisjoint(KICKS) or (plan and model.of_task("ball")):
         seen |= set(KICKS)
     names = dict.fromkeys((*(model.classes if model.experts else FOOTBALL), *EVENTS))
     measures = {name: float(name in seen) for name in names if name != UNKNOWN}
     if model.experts and not plan:
-        needs = "calibrated hip angles" if model.method == "liu" else "a working gyroscope on a segment that it knows"
+        needs = "calibrated hip angles" if model.method == "liu" else "a second or more with a gyroscope"
         level, limits = "warn", f"Activities come from {text}: the activity model needs {needs}."
     elif unseen := [name for name, value in measures.items() if not value]:
         level, limits = "ok", f"With these sensors the activity model cannot see: {', '.join(unseen)}."

@@ -12,10 +12,13 @@ from ss_har.model import NO_KICK, Expert, Model
 from ss_har.published import MASCHER_HALF, transverse_acceleration
 from ss_har.settings import ActivitySettings
 from ss_har.swings import MIN_SWING_RAD_S, find_swings, jolt, swing_features, swing_speed
-from ss_har.views import kick_leads, role_of, side_of
+from ss_har.views import View, kick_leads, role_of, side_of
 
 HALF_SPAN = 30  # frames either side of the swing: from the backswing to the follow-through
-FAINT_PASS = 0.4  # only a shank feels a gentle pass well; elsewhere this share of the usual doubt is allowed
+# The doubt allowed for a pass, against that for a shot. Only a shank feels a gentle pass well, and the expert for a
+# lone shank is trained to be unsure.
+PASS_DOUBT = {("shank",): 1.3, ("shank", "shank"): 1.0}
+FAINT_PASS_DOUBT = 0.4
 CONTACT = (-5, 16)  # frames around the fastest swing in which the ball is struck
 
 
@@ -23,6 +26,12 @@ class Kick(NamedTuple):
     swing: int  # frame of the stream
     confidence: float
     event: Event
+
+
+def least_confidence(settings: ActivitySettings, view: View, kind: str) -> float:
+    """What a swing needs to count as a kick of this kind."""
+    doubt = (1 - settings.min_kick_confidence) * (PASS_DOUBT.get(view, FAINT_PASS_DOUBT) if kind == "pass" else 1.0)
+    return max(1 - doubt, settings.min_kick_confidence / 2)
 
 
 class KickFinder:
@@ -53,8 +62,7 @@ class KickFinder:
             for swing, row in zip(swings.tolist(), rows, strict=True):
                 kinds = {name: value for name, value in zip(expert.classes, row, strict=True) if name != NO_KICK}
                 kind, confidence = max(kinds, key=kinds.__getitem__), sum(kinds.values())
-                doubt = 1 - self._settings.min_kick_confidence
-                if 1 - confidence <= doubt * (FAINT_PASS if kind == "pass" and expert.view[0] != "shank" else 1):
+                if confidence >= least_confidence(self._settings, expert.view, kind):
                     kicks.append(self._measure(frames, first, swing, sensor, sensors[sensor], kind, confidence))
         return sorted(kicks, key=lambda kick: kick.swing)
 

@@ -37,6 +37,6 @@ def write_results(session: Session) -> dict[str, Any]:
         seconds = dict.fromkeys(sorted(seen - {"shot", "pass"}), 0.0) | seconds
         counts.update(dict.fromkeys(seen.intersection(EVENTS), 0))
         reason = f"not seen by {told[-1].text}"
-        absent = {name: reason for name in told[-1].measures if name not in seen}
+        absent = {name: reason for name in told[-1].measures if name not in {*seen, *seconds, *counts}}
         summary = {"activity_model": told[-1].text, "activity_absent": absent}
     return {"activity_s": seconds, "counts": dict(sorted(counts.items()))} | summary

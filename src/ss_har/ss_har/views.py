@@ -22,6 +22,8 @@ def side_of(segment: str) -> str:
 
 
 def describe(view: View) -> str:
+    if view == ANY:
+        return "a foot or an unknown segment"
     return " + ".join(role + "s" * (len(list(same)) > 1) for role, same in groupby(view)).replace("foots", "feet")
 
 
