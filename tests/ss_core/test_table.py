@@ -114,3 +114,20 @@ def test_a_cut_off_gzip_gives_what_it_holds(tmp_path):
 def test_text_in_any_encoding(tmp_path, encoding):
     (tmp_path / "a").write_bytes("athlete: Zoë\r\nunit: °/s\r\n".encode(encoding))
     assert read_text(tmp_path / "a") == "athlete: Zoë\nunit: °/s\n"
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "about 0"])
+def test_a_bad_first_row_is_not_taken_for_the_header(tmp_path, cell):
+    table = table_of(tmp_path, f"start_s,end_s,label\n{cell},1.5,walk\n1.5,3,run\n3,4,walk\n")
+    assert table.names == ("start_s", "end_s", "label")
+    assert next(table.rows()) == (2, [cell, "1.5", "walk"])
+
+
+@pytest.mark.parametrize(("label", "code_page"), [("ходьба", "cp1251"), ("走路", "gbk"), ("ジャンプ", "cp932")])
+def test_text_in_another_code_page_is_refused_rather_than_garbled(tmp_path, label, code_page):
+    def labels(text, encoding):
+        return [row[2] for _, row in table_of(tmp_path, f"a,b,label\n1,2,{text}\n".encode(encoding)).rows()]
+
+    assert (labels(label, "utf-8"), labels("größe", "cp1252")) == ([label], ["größe"])
+    with pytest.raises(InputError, match=r"line 2.*Save it as UTF-8"):
+        labels(label, code_page)

@@ -82,6 +82,9 @@ def find_layout(lines: list[str]) -> Layout | None:
     width = len(split(lines[anchor], delimiter))
     # A remark between header and values must not pass for the header.
     wordy = [index for index in wordy if not is_filler(lines[index]) or len(above[index]) == width] or wordy
+    # Nor must a first row with text among its numbers, below a line that names every column.
+    while len(wordy) > 1 and sizes[wordy[-1]][0] and sizes[wordy[-2]] == (0, width):
+        wordy.pop()
     names: list[str] = above[wordy[-1]] if wordy else []
     units: list[str] = []
     if len(wordy) > 1 and _is_units_row(names) and len(above[wordy[-2]]) >= len(names):

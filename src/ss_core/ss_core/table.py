@@ -123,6 +123,8 @@ class Table:
                 if not is_filler(line) and tuple(cells := split(line, self.layout.delimiter)) != self.names:
                     if self.names and any(cells[len(self.names) :]):
                         raise self._misaligned(len(cells), number)
+                    if self.file.is_garbled(line):
+                        raise self.error("its text is neither Unicode nor Windows-1252", "Save it as UTF-8.", number)
                     yield number, cells + [""] * (len(self.names) - len(cells))
 
     def number(self, cell: str, line: int) -> float:

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import closing
@@ -11,6 +12,7 @@ from ss_core.errors import InputError
 
 MAX_LINE_BYTES = 1 << 16  # a header of 32 sensors with 30 long column names each still fits
 
+_FOREIGN = re.compile(r"[^\x00-\x7f]{4}")  # no Western word has such a run; other scripts read as Windows-1252 do
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -52,6 +54,7 @@ class TextFile:
         self.path = path
         self.share_read = 0.0  # of the file on disk, by the latest pass
         self.cut_off = False  # a gzip stream ended early
+        self._encoding = "utf-8"
 
     def _raw(self, size: int) -> Iterator[bytes]:
         try:
@@ -83,7 +86,7 @@ class TextFile:
                 for mark, kind in _NOT_TEXT.items():
                     if data.startswith(mark):
                         raise InputError(f"it is {kind}, not text", "Unpack it, or export it as text.", file=self.path)
-                encoding = encoding_of(data)
+                encoding = self._encoding = encoding_of(data)
                 decoder = codecs.getincrementaldecoder(encoding)("replace")
             if encoding.startswith(("utf-16", "utf-32")) or not data.isascii():
                 data = decoder.decode(data).replace("\ufeff", "").encode()
@@ -101,6 +104,10 @@ class TextFile:
             yield data[:end]
         if rest:
             yield rest.replace(b"\r", b"\n")
+
+    def is_garbled(self, text: str) -> bool:
+        """Whether some of its text shows that it was saved in a code page that cannot be told."""
+        return "\ufffd" in text or (self._encoding == "cp1252" and bool(_FOREIGN.search(text)))
 
     def line_too_long(self) -> InputError:
         cause = f"a line is longer than the limit of {MAX_LINE_BYTES >> 10} KiB"
