@@ -76,3 +76,7 @@ def test_bad_options_exit_2_with_one_line_and_leave_nothing(recording, tmp_path,
     assert said in output
     assert output.count("\n") == 1
     assert not (tmp_path / "out").exists()
+
+
+def test_a_path_that_the_system_refuses_is_one_message(recording, tmp_path):
+    assert "too long" in shorts("analyze", recording, "--out", tmp_path / ("x" * 300), status=2)

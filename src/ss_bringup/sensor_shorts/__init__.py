@@ -9,10 +9,10 @@ import polars as pl
 
 from ss_bringup import pipeline
 from ss_core import __version__
-from ss_core.results import read_summary
-from ss_viz.report.results import Results as _Reader
 from ss_core.config import load_config, merged
 from ss_core.errors import InputError, suggest
+from ss_core.results import read_summary
+from ss_viz.report.results import Results as _Reader
 
 __all__ = ["InputError", "Results", "__version__", "analyze", "load_results"]
 

@@ -17,6 +17,8 @@ MAX_RESTARTS = 3  # within RESTART_WINDOW_S: a node that dies more often will no
 RESTART_WINDOW_S = 60.0
 STOP_S = 30.0  # for a node to end once it is told to; the results node takes what writing takes
 PR_SET_PDEATHSIG = 1
+# Without it, a node sets the path to the ROS wheels' libraries itself, whatever has become of ours.
+WHEELS_GUARD = "_ROS_WHEELS_BOOTSTRAP_COMPLETE"
 
 
 def _in_child() -> None:
@@ -65,7 +67,7 @@ class Supervisor:
         arguments = ["--ros-args", "--disable-external-lib-logs", "--params-file", str(file)]
         self.running[node] = subprocess.Popen(
             [sys.executable, "-m", node.module, *arguments],
-            env=os.environ | self.plan.environment,
+            env={name: value for name, value in os.environ.items() if name != WHEELS_GUARD} | self.plan.environment,
             stdin=subprocess.DEVNULL,
             preexec_fn=_in_child,
         )

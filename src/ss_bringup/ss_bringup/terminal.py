@@ -50,7 +50,8 @@ def print_summary(folder: Path) -> None:
         "PlayerLoad": number(summary.get("player_load")),
         "Hip Load": f"left {number(hip_load.get('l'))}, right {number(hip_load.get('r'))}",
     }
-    heading = f"{clock(summary['duration_s'])} min, {len(summary['sensors'])} sensors at {summary['rate_hz']:.4g} Hz"
+    sensors = f"{len(summary['sensors'])} sensor{'s' * (len(summary['sensors']) != 1)}"
+    heading = f"{clock(summary['duration_s'])} min, {sensors} at {summary['rate_hz']:.4g} Hz"
     warnings = summary["warnings"]
     if len(warnings) > MAX_WARNINGS:
         warnings = [*warnings[:MAX_WARNINGS], f"{len(warnings) - MAX_WARNINGS} more are in the report."]
