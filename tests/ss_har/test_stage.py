@@ -205,3 +205,19 @@ def test_an_unnamed_sensor_without_kicks_does_not_count_zero(tmp_path):
     summary = summary_of(run(replace(block, imu=replace(block.imu, segments=("",)))), tmp_path)
     assert "shot" not in summary["counts"]
     assert "unknown segment" in summary["activity_absent"]["shot"]
+
+
+def test_a_very_short_recording_does_not_blame_the_gyroscope():
+    (warning,) = (notice.text for notice in of(Notice, run(worn(*SHORTS).part(0, 3))) if notice.level == "warn")
+    assert "too short" in warning
+    assert "gyroscope" not in warning
+
+
+def test_shots_stay_shots_at_500_degrees_a_second_and_are_marked_unsure():
+    block, limit = worn(*SHANKS), np.radians(500)
+    flags = (np.abs(block.imu.gyr) >= limit).any(axis=2) * np.uint8(GYR_CLIPPED)
+    records = run(replace(block, imu=replace(block.imu, gyr=block.imu.gyr.clip(-limit, limit), flags=flags)))
+    assert_true_events(records)
+    assert all(event.measures["kind_is_unsure"] for event in of(Event, records) if event.kind != "jump")
+    assert sum("clipped" in notice.text for notice in of(Notice, records)) == 1
+    assert not any("kind_is_unsure" in event.measures for event in of(Event, run(block)))

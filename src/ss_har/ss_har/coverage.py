@@ -3,7 +3,7 @@
 from ss_core.records.notice import Notice
 from ss_har import intensity
 from ss_har.classifier import Classifier, sensors_in
-from ss_har.kicks import KickFinder
+from ss_har.kicks import UNSURE, KickFinder
 from ss_har.model import KICKS, UNKNOWN
 from ss_har.views import describe
 
@@ -11,9 +11,17 @@ MODEL_NOTICE = "activity/model"  # its measures hold 1 for each class and event 
 LIMITS_NOTICE = "activity/limits"
 EVENTS = ("shot", "pass", "jump")
 FOOTBALL = ("stand", "walk", "run", "sprint", "jump", "kick", "cut")
+CLIPPED_KICKS = Notice(
+    "activity/clipped",
+    "warn",
+    f"A gyroscope clipped during kicks, so shot or pass is an estimate for those marked {UNSURE} in events.csv. "
+    "Record with a range of 2000°/s or more.",
+)
 
 
-def coverage(classifier: Classifier, finder: KickFinder, usable: int, segments: tuple[str, ...]) -> list[Notice]:
+def coverage(
+    classifier: Classifier, finder: KickFinder, usable: int, segments: tuple[str, ...], too_short: bool
+) -> list[Notice]:
     model, plan = classifier.model, classifier.plan(usable, segments)
     seen = {name for part in plan for name in part.expert.classes}
     if plan:
@@ -29,7 +37,9 @@ def coverage(classifier: Classifier, finder: KickFinder, usable: int, segments: 
         seen |= set(KICKS)
     names = dict.fromkeys((*(model.classes if model.experts else FOOTBALL), *EVENTS))
     measures = {name: float(name in seen) for name in names if name != UNKNOWN}
-    if model.experts and not plan:
+    if model.experts and not plan and too_short:
+        level, limits = "warn", "The recording is too short for the activity model, which needs a second or more."
+    elif model.experts and not plan:
         needs = "calibrated hip angles" if model.method == "liu" else "a second or more with a gyroscope"
         level, limits = "warn", f"Activities come from {text}: the activity model needs {needs}."
     elif unseen := [name for name, value in measures.items() if not value]:

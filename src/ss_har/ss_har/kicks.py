@@ -7,6 +7,7 @@ import numpy as np
 
 from ss_core.records.activity import Event
 from ss_core.records.base import Array
+from ss_har.clipping import restored_swing_speed
 from ss_har.frames import ACC, CLIPPED, FRAME_HZ, PEAK_SPEED
 from ss_har.model import NO_KICK, Expert, Model
 from ss_har.published import MASCHER_HALF, transverse_acceleration
@@ -20,6 +21,7 @@ HALF_SPAN = 30  # frames either side of the swing: from the backswing to the fol
 PASS_DOUBT = {("shank",): 1.3, ("shank", "shank"): 1.0}
 FAINT_PASS_DOUBT = 0.4
 CONTACT = (-5, 16)  # frames around the fastest swing in which the ball is struck
+UNSURE = "kind_is_unsure"  # the measure of a kick whose clipped gyroscope leaves shot or pass in doubt
 
 
 class Kick(NamedTuple):
@@ -93,6 +95,12 @@ class KickFinder:
             measures["shank_swing_deg_s"] = swing_deg_s
             if kind == "kick" or self._by_speed:
                 kind = "shot" if swing_deg_s >= self._settings.shot_swing_deg_s else "pass"
+                if kind == "pass" and measures["peak_is_lower_bound"]:
+                    measures[UNSURE] = 1.0
+                    if math.degrees(restored_swing_speed(frames, sensor, swing)) >= self._settings.shot_swing_deg_s:
+                        kind = "shot"
+        elif (frames[start:stop, sensor, CLIPPED] > 0).any():
+            measures[UNSURE] = 1.0
         time_s = (first + jolt(frames, sensor, ACC, start, stop)[1]) / FRAME_HZ
         start_s, end_s = (max(0, first + swing + offset) / FRAME_HZ for offset in (-HALF_SPAN, HALF_SPAN))
         event = Event(time_s, "shot" if kind == "kick" else kind, side_of(segment), start_s, end_s, measures)

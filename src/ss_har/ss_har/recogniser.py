@@ -9,10 +9,10 @@ from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Array, Record
 from ss_core.records.blocks import BodyBlock
 from ss_har.classifier import Classifier, sensors_in
-from ss_har.coverage import coverage
+from ss_har.coverage import CLIPPED_KICKS, coverage
 from ss_har.frames import CHANNELS, FRAME_HZ, HIP, MARGIN, STEP, Framer, padded
 from ss_har.jumps import HELD_CONFIDENCE, JumpFinder
-from ss_har.kicks import HALF_SPAN, Kick, KickFinder
+from ss_har.kicks import HALF_SPAN, UNSURE, Kick, KickFinder
 from ss_har.methods import METHODS
 from ss_har.model import KICKS, UNKNOWN, Model
 from ss_har.settings import ActivitySettings
@@ -33,6 +33,7 @@ class Recogniser:
         self._classifier = Classifier(model)
         self._usable = 0  # a bit for each sensor that has been of use
         self._told: tuple[int, tuple[str, ...]] | None = None
+        self._told_clipping = False
         self._settings, self._method = settings, self._classifier.method
         self._finder = KickFinder(kick_model, settings, imu.rate_hz)
         self._kick_labels = [name for name in KICKS if name in model.classes]
@@ -61,7 +62,8 @@ class Recogniser:
 
     def _tell(self) -> list[Record]:
         self._told = (self._usable, self._segments)
-        return [*coverage(self._classifier, self._finder, *self._told)]
+        too_short = self._end_s * FRAME_HZ < self._framer.first + SETTLED
+        return [*coverage(self._classifier, self._finder, *self._told, too_short)]
 
     def _advance(self, new: Array) -> list[Record]:
         if self._filled + len(new) + MARGIN > len(self._frames):
@@ -89,6 +91,9 @@ class Recogniser:
                 records += self._tell()
             self._step += 1
             records += self._settle(centre - len(self._votes) // 2 * STEP)
+        if not self._told_clipping and any(isinstance(item, Event) and UNSURE in item.measures for item in records):
+            self._told_clipping = True
+            records.append(CLIPPED_KICKS)
         return records
 
     def _find_kicks(self, start: int, masks: list[int]) -> list[Kick]:
