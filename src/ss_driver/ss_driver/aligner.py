@@ -16,6 +16,7 @@ from ss_driver.fitting import MAX_GAP_S
 from ss_driver.plausibility import SUMS, Plausibility, close_block, wrong_gyr_unit
 from ss_driver.units import QUANTITIES
 
+DEAD_GYROSCOPE = "the gyroscope reads exactly zero while the acceleration changes, so it counts as absent"
 _MANY_IMPOSSIBLE = (20, 0.02)  # as a count and as a share: more than glitches
 _NONE = np.empty((0, 3))
 _SLUGGISH = (
@@ -47,6 +48,8 @@ class Aligner:
         self._names = tuple(sensor.name for sensor in sensors)
         self._segments = tuple(sensor.segment for sensor in sensors)
         self._has_gyr = np.array([sensor.has_gyr for sensor in sensors])
+        self._silent = set(np.flatnonzero(self._has_gyr).tolist())  # gyroscopes that have read nothing but zero
+        self._dead: set[int] = set()  # those of them whose sensor has moved
         self._has_mag = any(sensor.has_mag for sensor in sensors)
         self._channels = [[Channel(name, sensor, rate_hz, max_gap_s) for name in QUANTITIES] for sensor in sensors]
         self.reach_s = max(channel.reach_s for channels in self._channels for channel in channels)
@@ -68,6 +71,10 @@ class Aligner:
             channels[0].push(t_s, acc, acc)
         if gyr is not None and self.sensors[index].has_gyr:
             channels[1].push(t_s, np.ascontiguousarray(gyr, float), _NONE if acc is None else acc)
+            if index in self._silent and np.nan_to_num(gyr).any():
+                self._silent.remove(index)
+                self._dead.discard(index)
+                self._has_gyr[index] = True
         if mag is not None and self._has_mag:
             mag = np.ascontiguousarray(mag, float)
             channels[2].push(t_s, mag, mag)
@@ -91,6 +98,8 @@ class Aligner:
         )
         if self._correct:
             block = self._correct(block)
+        for index in self._dead:
+            block.gyr[:, index] = np.nan
         self.next += n
         seconds = close_block(
             block.acc, block.gyr, block.flags, self._has_gyr, block.first, self._window, self._sums, self._tally
@@ -115,6 +124,9 @@ class Aligner:
             if gyr.counts[IMPOSSIBLE] > max(many, _MANY_IMPOSSIBLE[1] * gyr.counts[USED]):
                 raise wrong_gyr_unit(name, "often exceeds 100 rad/s")
             self._checks[index].judge(sums[index], least)
+            if index in self._silent and self._checks[index].shaken_s:
+                self._dead.add(index)
+                self._has_gyr[index] = False
 
     def counts(self, index: int) -> dict[str, int]:
         """What has happened to a sensor's samples so far."""
@@ -159,6 +171,8 @@ class Aligner:
             yield "frozen", f"the values freeze in mid-motion for {counted(gyr[FROZEN], 'sample')}, used as they are"
         if not self.sensors[index].has_gyr:
             yield "no_gyroscope", "no gyroscope; only its acceleration is used"
+        elif index in self._dead:
+            yield "no_gyroscope", DEAD_GYROSCOPE
         elif self._checks[index].sluggish:
             yield "unit", _SLUGGISH
         if text := self._agreement.findings[index]:

@@ -12,7 +12,7 @@ from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, join
 from ss_core.records.notice import Notice
-from ss_driver.aligner import Aligner
+from ss_driver.aligner import DEAD_GYROSCOPE, Aligner
 from ss_driver.channel import Sensor
 from ss_driver.devices.store import corrections_for
 from ss_driver.segments import LEFT_OUT, assign, check_count, matching
@@ -41,8 +41,27 @@ def blaming(file: Path, place: str | None = None) -> Iterator[None]:
         raise InputError(error.cause, error.remedy, file=error.file or file, place=error.place or place) from error
 
 
-def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
-    """A stream's timebase and estimated length in seconds. Signals without a single value are taken from it."""
+def _dead_gyroscopes(stream: Stream, suspects: list[Signal]) -> list[Signal]:
+    """Those that read zero to the end while the acceleration changes. A noise-free sensor at rest is not dead."""
+    accs = {signal.sensor: signal.index for signal in stream.signals if signal.quantity == "acc"}
+    suspects = [signal for signal in suspects if signal.sensor in accs]
+    if not suspects:
+        return []
+    first: dict[Signal, Array] = {}
+    moved = set()
+    with closing(stream.chunks()) as chunks:
+        while suspects and (rows := next(chunks, None)) is not None:
+            suspects = [s for s in suspects if not np.nan_to_num(rows[:, s.index : s.index + 3]).any()]
+            for signal in suspects:
+                acc = rows[:, accs[signal.sensor] : accs[signal.sensor] + 3]
+                acc = acc[np.isfinite(acc).all(1) & acc.any(1)]
+                if len(acc) and (acc != first.setdefault(signal, acc[0])).any():
+                    moved.add(signal)
+    return [signal for signal in suspects if signal in moved]
+
+
+def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float, list[str]]:
+    """A stream's timebase, estimated length in seconds, and warnings. Empty and dead gyroscopes are taken from it."""
     topic = stream.name if stream.name.startswith("/") else None
     with blaming(stream.file, topic), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):
         parts: list[Array] = []
@@ -57,7 +76,10 @@ def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float]:
     filled = {s for s in stream.signals if np.isfinite(head[:, s.index : s.index + 3]).any()}
     awake = {signal.sensor for signal in live if signal.quantity == "acc"}
     stream.signals = [s for s in stream.signals if s.quantity != "gyr" or s in filled or s.sensor not in awake]
-    return base, rows * base.period_s
+    with blaming(stream.file, topic):
+        dead = _dead_gyroscopes(stream, [s for s in stream.signals if s.quantity == "gyr" and s not in live])
+    stream.signals = [signal for signal in stream.signals if signal not in dead]
+    return base, rows * base.period_s, [f"{signal.sensor}: {DEAD_GYROSCOPE}." for signal in dead]
 
 
 def _without_left_out(
@@ -84,7 +106,9 @@ class MergedRecording:
         surveys = []
         for stream in streams:
             try:
-                surveys.append((stream, *_survey(stream, settings.rate_hz if stream.is_inertial else None)))
+                base, length_s, found = _survey(stream, settings.rate_hz if stream.is_inertial else None)
+                surveys.append((stream, base, length_s))
+                self._remarks += found
             except InputError as error:
                 if stream.is_inertial:
                     raise

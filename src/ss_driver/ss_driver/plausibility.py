@@ -83,13 +83,13 @@ class Plausibility:
         self.name = name
         self._trusted = False
         self._doubts: list[tuple[float, float]] = []
-        self._shaken_s = 0
+        self.shaken_s = 0  # seconds of lively motion
         self._top_gyr = 0.0
 
     @property
     def sluggish(self) -> bool:
         """Whether the gyroscope stayed near zero through lively motion, as rad/s labelled deg/s would."""
-        return self._shaken_s >= EVIDENCE_S and self._top_gyr < SLUGGISH
+        return self.shaken_s >= EVIDENCE_S and self._top_gyr < SLUGGISH
 
     def judge(self, sums: Array, least: float) -> None:
         """Take a second's sums, if they hold at least so many samples."""
@@ -102,7 +102,7 @@ class Plausibility:
         if turning > MAX_MEAN_GYR or (calm and mean > GRAVITY_BAND[0] and turning - about_gravity > MAX_CALM_TILTING):
             raise wrong_gyr_unit(self.name, f"averages {turning:.0f} rad/s for a second")
         if not math.isnan(turning):
-            self._shaken_s += not calm
+            self.shaken_s += not calm
             self._top_gyr = max(self._top_gyr, turning)
         self._trusted |= GRAVITY_BAND[0] < mean < GRAVITY_BAND[1] and norm < MAX_MEAN_ACC
         spinning = math.hypot(gx, gy, gz) / count > SPINNING

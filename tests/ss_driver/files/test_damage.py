@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from ss_core.records.blocks import BRIDGED, GYR_CLIPPED, MISSING
+from ss_driver.aligner import Aligner
+from ss_driver.channel import Sensor
 from support.recordings import SIGNALS, G, lines_of, native, read, refusal, save, swing
 
 T = np.arange(1200) / 100
@@ -186,3 +188,28 @@ def test_a_frozen_sensor_is_reported(csv):
     values = TRUE.copy()
     values[500:520] = values[499]
     assert "freeze in mid-motion for 20 samples" in read(csv(T, values=values)).warnings
+
+
+def test_a_gyroscope_of_zeros_counts_as_absent(csv):
+    got = read(csv(T, values=TRUE * np.repeat([1, 0, 1], 3)))
+    assert np.isnan(got.block.gyr).all()
+    assert not got.block.flags.any()
+    np.testing.assert_allclose(got.values()[:, :3], TRUE[:, :3], atol=1e-6)
+    assert "exactly zero" in got.warnings
+
+
+@pytest.mark.parametrize("moving", [0, 1200])
+def test_a_noise_free_sensor_at_rest_keeps_its_gyroscope(csv, moving):
+    values = np.vstack([np.tile(TRUE[0] * np.repeat([1, 0, 1], 3), (6000, 1)), TRUE[:moving]])
+    got = read(csv(np.arange(len(values)) / 100, values=values))
+    np.testing.assert_allclose(got.block.gyr[:, 0], values[:, 3:6], atol=1e-6)
+
+
+def test_a_live_gyroscope_of_zeros_is_absent_from_lively_motion_until_it_turns():
+    aligner, seconds = Aligner([Sensor("pelvis")], 100.0), []
+    for second, (shake, turn) in enumerate([(0, 0), (0, 0), (5, 0), (5, 0), (5, 1)]):
+        acc = np.outer(G + shake * np.sin(4 * np.pi * T[:100]), [0, 0, 1])
+        aligner.push(0, second + T[:100], acc, np.tile([0.0, 0.0, turn], (100, 1)))
+        seconds.append(aligner.take(100))
+    np.testing.assert_array_equal([block.gyr[:, 0, 2].mean() for block in seconds], [0, 0, 0, np.nan, 1])
+    assert not any(block.flags.any() for block in seconds)
