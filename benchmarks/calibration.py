@@ -1,13 +1,14 @@
 """Joint angles and mountings against their references, beside Liu's method.
 
 SHORTS_DATA=FOLDER python benchmarks/calibration.py [CASE …]
-The cases: walk hidden drift landings running few_steps mountings slips football
+The cases: walk hidden drift landings running joins real_joins few_steps mountings slips football
 """
 
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,12 +26,15 @@ from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
 from ss_driver.recording import open_recording
 from ss_driver.settings import SourceSettings
+from ss_driver.simulator.motion import Motion
 from ss_fusion.stage import FusionStage
 
 FLEXIONS = [index for index, name in enumerate(ANGLE_NAMES) if "flexion" in name and "ankle" not in name]
+KNEES = ["knee" in name for name in ANGLE_NAMES]
 KINDS = "hip_flexion", "hip_adduction", "hip_rotation", "knee_flexion", "ankle_flexion"
 STAND_S = 1.5
 LAPS = 20
+GAIN_ERROR, BIAS_RAD_S, NOISE_RAD_S, NOISE_M_S2 = 0.005, 0.01, 0.005, 0.05  # σ of a cheap sensor that nobody calibrated
 # Liu's published bands take slow walking for standing. These fit the recordings, so that the method can finish.
 LIU = {"method": "liu", "liu_stand_mad": 0.3, "liu_walk_mad": (0.6, 3.5)}
 
@@ -151,6 +155,96 @@ def running() -> None:
         report(f"running (virtual), double wobble, 5 g impacts, {len(segments)} sensors", trials)
 
 
+def joined(trials: list[Trial], blend_s: float = 0.0) -> Trial:
+    """End to end, with each trial's last sample fading into the next one. No gyroscope sees the pose change."""
+
+    def rows(name: str) -> Array:
+        parts = [getattr(trial, name).copy() for trial in trials]
+        share = np.linspace(0, 1, round(blend_s * trials[0].rate_hz) + 2)[1:-1]
+        for before, part in pairwise(parts):
+            part[: len(share)] += ((1 - share) * (before[-1] - part[: len(share)]).T).T
+        return np.concatenate(parts)
+
+    angles = None if trials[0].angles is None else rows("angles")
+    return replace(trials[0], acc=rows("acc"), gyr=rows("gyr"), mag=None, angles=angles)
+
+
+def span(trial: Trial, start_s: float, stop_s: float) -> Trial:
+    rows = slice(round(start_s * trial.rate_hz), round(stop_s * trial.rate_hz))
+    angles = None if trial.angles is None else trial.angles[rows]
+    return replace(trial, acc=trial.acc[rows], gyr=trial.gyr[rows], mag=None, angles=angles)
+
+
+def after_standing(
+    motions: list[Motion], segments: tuple[str, ...], blend_s: float, rng: np.random.Generator, **flaws: Any
+) -> tuple[Trial, int]:
+    """A static trial and these, with a cheap gyroscope's errors; and the first row after the standing."""
+    stand_s = rng.uniform(2, 5)
+    standing = span(refdata.virtual_imus(refdata.with_standing(motions[0], 6), segments, **flaws), 0, stand_s)
+    moving = [span(refdata.virtual_imus(m, segments, **flaws), rng.uniform(0.1, 0.4), 30) for m in motions]
+    trial = joined([standing, *moving], blend_s).remounted(rng)
+    gain, bias = 1 + rng.normal(0, GAIN_ERROR, (len(segments), 3)), rng.normal(0, BIAS_RAD_S, (len(segments), 3))
+    acc, gyr = (
+        rng.normal(rows, noise) for rows, noise in ((trial.acc, NOISE_M_S2), (trial.gyr * gain + bias, NOISE_RAD_S))
+    )
+    return replace(trial, acc=acc, gyr=gyr), len(standing)
+
+
+def joins() -> None:
+    def named(*words: str) -> list[Motion]:
+        return [clip.motion for clip in clips() if any(word in clip.name + "$" for word in words)]
+
+    runs = [[refdata.chain([motion] * 16)] for motion in named("running", "/run$")]
+    hard, usual = {"rate_hz": 200.0, "wobble": 2, "impacts": 2}, {"rate_hz": 100.0, "wobble": 1, "impacts": 1}
+    cuts, leg = named("run_turn", "side_step"), ("thigh_r", "shank_r")
+    cases = {
+        "running, 3 sensors": (runs, SHORTS, hard),
+        "running, 5 sensors": (runs, TIGHTS, hard),
+        "a jumping clip": ([[motion] for motion in named("jumping")], leg, usual),
+        "a cut or side step": ([[motion] for motion in cuts], leg, usual),
+        "three of those": ([cuts[first::12] for first in range(12)], leg, usual),
+    }
+    print("a static trial joined onto others (virtual): flexion RMSE from the join on, mean and worst")
+    for (title, (sessions, segments, flaws)), blend_s in product(cases.items(), (0.0, 0.3)):
+        rng, whole, early, empty_s = np.random.default_rng(6), [], [], []
+        for motions in sessions:
+            trial, first = after_standing(motions, segments, blend_s, rng, **flaws)
+            errors = np.degrees(calibrated(trial.block()).angles - trial.angles)[:, FLEXIONS]
+            if len(errors := errors[first:, np.isfinite(errors).any(axis=0)].T):
+                whole.append(np.sqrt(np.nanmean(errors**2, axis=1)))
+                early.append(np.sqrt(np.nanmean(errors[:, : round(2 * trial.rate_hz)] ** 2, axis=1)))
+                empty_s.append(np.isnan(errors).any(axis=0).sum() / trial.rate_hz / len(motions))
+        rmse, first_rmse = np.concatenate(whole), np.concatenate(early)
+        print(
+            f"  {title}, blend {blend_s} s: {len(whole)} of {len(sessions)} calibrated; {rmse.mean():.1f}, "
+            f"{rmse.max():.1f}°; first 2 s {first_rmse.mean():.1f}, {first_rmse.max():.1f}°; "
+            f"{np.mean(empty_s):.2f} s empty a join"
+        )
+
+
+def real_joins() -> None:
+    rng, trial, rmse = np.random.default_rng(7), real_walk(), []
+    for start_s, blend_s in product(np.arange(12, 14, 0.2), (0.0, 0.3)):
+        short = joined([span(trial, 4, 8), span(trial, start_s, 20.7)], blend_s).remounted(rng)
+        errors = np.degrees(calibrated(short.block()).angles - short.angles)[:, FLEXIONS]
+        rmse.append(np.sqrt(np.nanmean((errors[400:] - errors[:390].mean(axis=0)) ** 2, axis=0)).mean())
+    print(f"walk_vicon (real), standing joined onto mid-stride: {np.mean(rmse):.1f}°, at most {np.max(rmse):.1f}°")
+    daily = {trial.name: trial for trial in refdata.daily_sports(refdata.data_folder())}
+    apart_deg = []
+    for person in sorted({trial.person for trial in daily.values()}):
+        standing, mounted = span(daily[f"{person}/stand"], 20, 24), []
+        for activity, start_s in ("walk", 60), ("run", 60), ("run", 120), ("run", 180):
+            moving = span(daily[f"{person}/{activity}_treadmill"], start_s, start_s + 20)
+            thighs = calibrated(joined([standing, moving]).block()).calibration.sensors[1:]
+            q = [sensor.q_segment_sensor if len(sensor.q_segment_sensor) else [np.nan] * 4 for sensor in thighs]
+            mounted.append(np.array(q))
+        apart_deg += np.degrees(rotations.angle_between(mounted[1:], mounted[0])).ravel().tolist()
+    print(
+        f"daily_sports (real, 25 Hz), standing joined onto running: {np.isfinite(apart_deg).sum()} of {len(apart_deg)} "
+        f"thighs calibrated, {np.nanmedian(apart_deg):.0f}° (at most {np.nanmax(apart_deg):.0f}°) from walking's"
+    )
+
+
 def few_steps() -> None:
     body = refdata.full_body(refdata.data_folder())
     recording = open_recording(refdata.data_folder() / "vendor" / "ximu3", SourceSettings())
@@ -160,7 +254,7 @@ def few_steps() -> None:
         ("full_body, lower", body.only(*refdata.FEET).block()),
         ("ximu3", ximu3),
     ):
-        knees = np.degrees(calibrated(imu).angles[:, ["knee" in angle for angle in ANGLE_NAMES]])
+        knees = np.degrees(calibrated(imu).angles[:, KNEES])
         count = len(imu.sensors)
         blind = calibrated(replace(imu, sensors=tuple(f"imu{index}" for index in range(count)), segments=("",) * count))
         found = [
@@ -213,16 +307,17 @@ def football() -> None:
     trials, alarms, minutes = list(refdata.football_lmd(refdata.data_folder())), 0, 0.0
     for person in sorted({trial.person for trial in trials}):
         own = [trial for trial in trials if trial.person == person]
-        joined = replace(own[0], acc=np.concatenate([t.acc for t in own]), gyr=np.concatenate([t.gyr for t in own]))
-        result = calibrated(joined.block())
+        session = joined(own)
+        result = calibrated(session.block())
+        if len(knees := np.degrees(result.angles[:, KNEES][np.isfinite(result.angles[:, KNEES])])):
+            print(f"  {person}: knees from {np.percentile(knees, 1):.0f} to {np.percentile(knees, 99):.0f}°")
         alarms += sum(notice.key.endswith("/slip") for notice in result.notices)
-        minutes += joined.duration_s / 60 * (result.calibration.state != "stand_still")
+        minutes += session.duration_s / 60 * (result.calibration.state != "stand_still")
     print(f"football_lmd (real), each player's clips joined: {alarms} slips reported in {minutes:.0f} min")
 
 
 if __name__ == "__main__":
-    cases = {
-        case.__name__: case for case in (walk, hidden, drift, landings, running, few_steps, mountings, slips, football)
-    }
+    every = walk, hidden, drift, landings, running, joins, real_joins, few_steps, mountings, slips, football
+    cases = {case.__name__: case for case in every}
     for chosen in sys.argv[1:] or cases:
         cases[chosen]()

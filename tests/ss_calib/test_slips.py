@@ -9,6 +9,7 @@ from ss_core import rotations
 from support.calib_runs import HIPS, KNEES, cut, fused, live, offline, player
 
 SLIP_S = 17
+JOINS = "calibration/joins"  # a turn that no gyroscope sees is also a jump of the pose
 
 
 def slipped(turns):
@@ -30,7 +31,7 @@ def slipped(turns):
 def test_one_sensor(run, name, axis, size_deg):
     trial = slipped({name: (axis, size_deg)})
     result = run(fused(trial.block()))
-    (notice,) = result.warnings.values()
+    (notice,) = (notice for key, notice in result.warnings.items() if key != JOINS)
     assert notice.key == f"calibration/{name}/slip"
     assert notice.measures["time_s"] == pytest.approx(SLIP_S, abs=4)
     assert notice.measures["turn_deg"] == pytest.approx(size_deg, abs=12)
@@ -46,7 +47,7 @@ def test_hindsight_repairs_the_angles_from_the_slip_on():
 def test_everything_strapped_on_anew():
     trial = slipped(dict.fromkeys(player().sensors, ((1, 0, 0), 120)))
     result = offline(fused(trial.block()))
-    assert set(result.warnings) == {f"calibration/{name}/slip" for name in trial.sensors}
+    assert set(result.warnings) - {JOINS} == {f"calibration/{name}/slip" for name in trial.sensors}
     assert result.rmse_deg(trial, 52)[HIPS + KNEES].max() < 3
 
 
@@ -65,6 +66,8 @@ def test_sprints_cuts_jumps_and_kicks_are_no_slip():
 def test_a_filter_that_lost_the_vertical_is_no_slip(start_s):
     """A standing trial with a running one joined on: every filter starts the run far off."""
     trial = cut(player(), (0, 3.5), (start_s, 30))
-    result = offline(fused(trial.block()))
-    assert not result.warnings
+    block = fused(trial.block())
+    assert not live(block).warnings
+    result = offline(block)
+    assert set(result.warnings) == {JOINS}
     assert result.rmse_deg(trial, 10)[HIPS + KNEES].max() < 3

@@ -16,6 +16,7 @@ from ss_core.records.blocks import BodyBlock
 _JOINTS = np.array([(SEGMENTS.index(joint.proximal), SEGMENTS.index(joint.distal)) for joint in JOINTS])
 _ANGLES = np.array([angle[1:] for angle in ANGLES])
 LINK, MOUNTING = 0, 1
+_NO_HINDSIGHT = np.empty((0, 0, 4))
 
 
 class Kinematics:
@@ -28,8 +29,11 @@ class Kinematics:
         self._chain, self._step_samples = chain, step_samples
         self._lost = np.zeros(len(chain.segments), np.bool_)
 
-    def body(self, oriented: Oriented, ramps: Array, phase: int) -> BodyBlock:
-        """The block starts `phase` samples into the first ramp."""
+    def body(self, oriented: Oriented, ramps: Array, phase: int, resumed: Array = _NO_HINDSIGHT) -> BodyBlock:
+        """The block starts `phase` samples into the first ramp.
+
+        `resumed` (K, S, 4) is the link that holds from the end of a gap to the end of its step.
+        """
         block, q_world_sensor, q_timely = oriented
         chain, rows, imu = self._chain, len(block), block.imu
         pose = (
@@ -38,7 +42,7 @@ class Kinematics:
             np.full((rows, len(JOINTS), 3), np.nan),
         )
         tree = chain.sensor_on, chain.parent, _JOINTS, _ANGLES
-        _pose(q_timely, imu.gyr, block.gyr_bias, ramps, phase, self._step_samples, self._lost, *tree, *pose)
+        _pose(q_timely, imu.gyr, block.gyr_bias, ramps, resumed, phase, self._step_samples, self._lost, *tree, *pose)
         if imu.segments != chain.segments:
             imu = replace(imu, segments=chain.segments)
         return BodyBlock(imu, q_world_sensor, *pose)
@@ -64,6 +68,7 @@ def _pose(
     gyr: Array,
     bias: Array,
     ramps: Array,
+    resumed: Array,
     phase: int,
     step_samples: int,
     lost: Any,
@@ -90,7 +95,11 @@ def _pose(
                 continue
             parent, world = parents[sensor], (1.0, 0.0, 0.0, 0.0)
             link = _between(k.quat(ramps[step, 0, sensor, LINK]), k.quat(ramps[step, 1, sensor, LINK]), share)
-            linked[segment] = not (lost[sensor] or lost[parent] or math.isnan(link[0]))
+            astray = lost[sensor]
+            linked[segment] = not (astray or lost[parent] or math.isnan(link[0]))
+            if (astray or lost[parent]) and step < len(resumed) and not math.isnan(resumed[step, sensor, 0]):
+                link, astray = k.quat(resumed[step, sensor]), False
+                linked[segment] = True
             if parent != sensor and not math.isnan(link[0]):
                 world = k.multiply(k.quat(worlds[parent]), link)
             start, end = k.quat(ramps[step, 0, sensor, MOUNTING]), k.quat(ramps[step, 1, sensor, MOUNTING])
@@ -101,7 +110,7 @@ def _pose(
             omega[segment, 0], omega[segment, 1], omega[segment, 2] = turning
             for part in range(4):
                 worlds[sensor, part] = world[part]
-                q_world_segment[row, segment, part] = np.nan if lost[sensor] else pose[part]
+                q_world_segment[row, segment, part] = np.nan if astray else pose[part]
         for joint in range(len(joints)):
             above, below = joints[joint, 0], joints[joint, 1]
             if sensor_on[above] < 0 or not linked[below]:

@@ -7,13 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from ss_calib.assignment import assign
+from ss_calib.breaks import find_breaks
 from ss_calib.calibrator import Calibrator, known_segments
 from ss_calib.chain import Chain
 from ss_calib.frames import Framer, Oriented, Steps
 from ss_calib.kinematics import Kinematics, ramps_between
+from ss_calib.mending import mended
 from ss_calib.mounting import Mountings
 from ss_calib.settings import CalibrationSettings
 from ss_calib.store import read_calibration
+from ss_calib.tape import Tape
 from ss_calib.tracker import Tracker
 from ss_core.config import Athlete
 from ss_core.records.blocks import BodyBlock, OrientationBlock
@@ -27,7 +30,7 @@ AHEAD_STEPS = 24  # 12 s, after which later movement has no more to say about a 
 def calibrate_offline(
     athlete: Athlete, blocks: Callable[[], Iterator[OrientationBlock]]
 ) -> Iterator[BodyBlock | Calibration | Notice]:
-    """Each call of `blocks` replays the recording: to tell the sensors apart, to calibrate, and to give the angles."""
+    """Each call of `blocks` replays the recording: to name the sensors, find breaks, calibrate and give the angles."""
     settings = athlete.settings("calibration", CalibrationSettings)
     given = read_calibration(settings.file) if settings.file else None
     if (head := next(blocks(), None)) is None:
@@ -38,9 +41,11 @@ def calibrate_offline(
     yield from assignment.notices
     calibrator = Calibrator(settings, imu.sensors, assignment.segments, given)
     calibrator.confidence, method = tuple(assignment.confidence), calibrator.method
+    breaks = find_breaks(Tape(blocks()), calibrator.chain)
+    yield from breaks.notices(imu.rate_hz)
     framer = Framer(imu.rate_hz, len(imu.sensors))
     if calibrator.chain.placed.any():
-        for block in blocks():
+        for block in mended(blocks(), breaks):
             if steps := framer.push(Oriented.of(block)):
                 method.push(steps, eager=False)
         method.finish()
@@ -57,7 +62,7 @@ def calibrate_offline(
     yield from calibrator.verdict()
 
     smoother = _Smoother(calibrator.chain, periods, Framer(imu.rate_hz, len(imu.sensors)))
-    for block in blocks():
+    for block in mended(blocks(), breaks):
         yield from smoother.push(block)
     yield from smoother.finish()
 
@@ -94,7 +99,8 @@ class _Smoother:
         ahead = Steps.joined(self._ahead)
         left = min((first - self._first for first in self._periods if first > self._first), default=len(ahead))
         count = min(BATCH_STEPS, left, len(ahead))
-        links = self._tracker.follow(ahead[: min(left, count + AHEAD_STEPS)], self._mountings, count)[:count]
+        links = self._tracker.follow(ahead[: min(left, count + AHEAD_STEPS)], self._mountings, count)
+        links, resumed = links[:count], links[1:]
         ends = np.stack([links, np.broadcast_to(self._mountings.q_segment_sensor(), links.shape)], axis=2)
         ramps = ramps_between(np.concatenate([self._knot, ends[:-1]]), ends)
         self._knot, self._ahead, self._first = ends[-1:], [ahead[count:]], self._first + count
@@ -105,5 +111,5 @@ class _Smoother:
             rows, rest = self._waiting.popleft().split(total - done)
             if len(rest.block):
                 self._waiting.appendleft(rest)
-            yield self._kinematics.body(rows, ramps, done)
+            yield self._kinematics.body(rows, ramps, done, resumed)
             done += len(rows.block)
