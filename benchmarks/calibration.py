@@ -227,7 +227,7 @@ def real_joins() -> None:
     for start_s, blend_s in product(np.arange(12, 14, 0.2), (0.0, 0.3)):
         short = joined([span(trial, 4, 8), span(trial, start_s, 20.7)], blend_s).remounted(rng)
         errors = np.degrees(calibrated(short.block()).angles - short.angles)[:, FLEXIONS]
-        rmse.append(np.sqrt(np.nanmean((errors[400:] - errors[:390].mean(axis=0)) ** 2, axis=0)).mean())
+        rmse.append(np.sqrt(np.nanmean((errors[400:] - errors[:350].mean(axis=0)) ** 2, axis=0)).mean())
     print(f"walk_vicon (real), standing joined onto mid-stride: {np.mean(rmse):.1f}°, at most {np.max(rmse):.1f}°")
     daily = {trial.name: trial for trial in refdata.daily_sports(refdata.data_folder())}
     apart_deg = []
