@@ -1,6 +1,6 @@
 """The live graph under load: a team in real time, and a match accelerated. Simulated data, 5 sensors at 500 Hz.
 
-python benchmarks/team.py [--athletes 11 22] [--seconds 60] [--match-minutes 90]
+python benchmarks/team.py [--athletes 11 22] [--seconds 60] [--block-s 0.05] [--match-minutes 90]
 """
 
 import argparse
@@ -47,7 +47,7 @@ def losses(out: Path) -> int:
     return sum("never reached" in text for summary in summaries for text in summary["warnings"])
 
 
-def team(recording: Path, count: int, seconds: float, out: Path) -> None:
+def team(recording: Path, count: int, seconds: float, block_s: float, out: Path) -> None:
     """Each joint state's stamp is the wall time at which its block's last sample was due."""
     import rclpy
     from rclpy.experimental import EventsExecutor
@@ -55,7 +55,8 @@ def team(recording: Path, count: int, seconds: float, out: Path) -> None:
 
     names = [f"player_{index}" for index in range(count)]
     config = out.with_suffix(".yaml")
-    config.write_text(yaml.safe_dump({"source": {"path": str(recording)}, "athletes": [{"name": n} for n in names]}))
+    shared = {"source": {"path": str(recording)}, "graph": {"block_s": block_s}}
+    config.write_text(yaml.safe_dump(shared | {"athletes": [{"name": name} for name in names]}))
     delays_ms: list[float] = []
 
     def on_state(data: bytes) -> None:
@@ -71,7 +72,7 @@ def team(recording: Path, count: int, seconds: float, out: Path) -> None:
     marks = []
     while graph.poll() is None:
         executor.spin_once(0.1)
-        if len(marks) < 2 and len(delays_ms) >= (0.1, 0.7)[len(marks)] * seconds * 20 * count:
+        if len(marks) < 2 and len(delays_ms) >= (0.1, 0.7)[len(marks)] * seconds / block_s * count:
             marks.append((time.monotonic(), cpu_s(graph)))
     executor.remove_node(node)
     node.destroy_node()
@@ -105,6 +106,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--athletes", type=int, nargs="*", default=[11, 22])
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--block-s", type=float, default=0.05)
     parser.add_argument("--match-minutes", type=float, default=90)
     arguments = parser.parse_args()
     os.environ.update(node_environment("loopback"))
@@ -114,7 +116,7 @@ def main() -> None:
         simulate = ["simulate", "--out", str(folder / "player.csv"), "--duration", str(arguments.seconds)]
         subprocess.run([*SHORTS, *simulate], check=True, capture_output=True)
         for count in arguments.athletes:
-            team(folder / "player.csv", count, arguments.seconds, folder / f"team_{count}")
+            team(folder / "player.csv", count, arguments.seconds, arguments.block_s, folder / f"team_{count}")
         if arguments.match_minutes:
             match(arguments.match_minutes, folder / "match")
 

@@ -1,5 +1,6 @@
 """REP-145 topics: one standard message a sample, for the sensors that somebody listens to."""
 
+import time
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,8 @@ from ss_core.records.blocks import MISSING, ImuBlock
 from ss_core.ros.convert import to_stamp
 from ss_core.ros.node import GraphNode
 from ss_core.ros.qos import STREAM
+
+ASK_S = 0.2  # between looks for listeners: asking for every block costs as much as publishing it
 
 
 def sensor_names(block: ImuBlock) -> list[str]:
@@ -29,6 +32,8 @@ class SensorTopics:
     """One topic for each sensor."""
 
     def __init__(self, node: GraphNode, athlete: Athlete, block: ImuBlock, topic: str, kind: Any) -> None:
+        self._wanted: list[tuple[int, Publisher]] = []
+        self._asked_at = 0.0
         names = sensor_names(block)
         self.frames = [f"{athlete.namespace}/{name}" for name in names]
         self.publishers = [
@@ -36,7 +41,10 @@ class SensorTopics:
         ]
 
     def wanted(self) -> list[tuple[int, Publisher]]:
-        return [item for item in enumerate(self.publishers) if item[1].get_subscription_count()]
+        if time.monotonic() - self._asked_at > ASK_S:
+            self._asked_at = time.monotonic()
+            self._wanted = [item for item in enumerate(self.publishers) if item[1].get_subscription_count()]
+        return self._wanted
 
     def publish_imu(self, block: ImuBlock, origin_ns: int, q_world_sensor: Array | None = None) -> None:
         for sensor, publisher in self.wanted():

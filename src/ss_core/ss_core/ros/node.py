@@ -31,12 +31,12 @@ except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
 # On busy cores, raw data and joint angles come first. Labels and totals can wait a little, and pictures longer.
-NICENESS = {"har": 5, "gait": 5, "load": 5, "results": 5, "viz": 8, "dashboard": 8}
+NICENESS = {"har": 10, "gait": 10, "load": 10, "results": 10, "viz": 12, "dashboard": 12}
 
 # A message handled just after waking costs several times one in a row of them, as the caches are cold. So for a team,
 # the nodes that can afford the delay sleep between ticks and then take all that has come.
 TEAM = 4
-TEAM_NAP_S = {"driver": 0.025, "har": 0.08, "gait": 0.08, "load": 0.08, "recorder": 0.08, "results": 0.2}
+TEAM_NAP_S = {"har": 0.08, "gait": 0.08, "load": 0.08, "recorder": 0.08, "results": 0.2}
 MIN_SPIN_S = 0.005
 
 R = TypeVar("R", bound=Record)
