@@ -50,7 +50,9 @@ class DriverNode(Peer):
         if waiting := [name for name in self.others if name not in self.beats]:
             if now - self._reminded_at > REMIND_S:
                 self._reminded_at = now
-                self.get_logger().info(f"Waiting for these nodes: {', '.join(waiting)}")
+                there = {info.node_name for info in self.get_publishers_info_by_topic(self.control_topic("finished"))}
+                names = ", ".join([name for name in waiting if f"ss_{name}" not in there] or waiting)
+                self.get_logger().info(f"Waiting for these nodes, which compile their code on a first start: {names}")
         elif self.connected and not self.interrupted:
             opening = len(self.feeds) < len(self.athletes) and not self.status
             for space, outlet in self.outlets.items():
