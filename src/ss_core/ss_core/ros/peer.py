@@ -17,7 +17,7 @@ from ss_core.ros.qos import LATCHED, LATCHED_HISTORY
 HEARTBEAT_S = 0.5  # of wall time, or sooner after
 HEARTBEAT_DATA_S = 1.0  # this much data, so that a fast replay is not held up
 STRAGGLER_S = 3.0  # messages that have not come after this much silence are lost
-DRAIN_S = 6.0  # after a signal, silence this long means that the nodes upstream are gone
+DRAIN_S = 6.0  # after a signal, no block for this long means that the nodes upstream are gone
 ABANDONED_S = 30.0  # a restarted node that finds neither peers nor data for this long has missed the end
 LEVELS = {"ok": DiagnosticStatus.OK, "warn": DiagnosticStatus.WARN, "error": DiagnosticStatus.ERROR}
 
@@ -43,6 +43,7 @@ class Peer(GraphNode):
         self.received: dict[str, Counter[str]] = {athlete.namespace: Counter() for athlete in self.athletes}
         self.heard_at = dict.fromkeys(self.received, time.monotonic())
         self.ended: dict[tuple[str, str], Progress] = {}  # by node and athlete
+        self._moved: dict[str, tuple[float, float]] = {}  # each athlete's time of data, and when it got there
         self.interrupted = self.connected = False
         self._beat_at, self._beat_data_s, self._diagnosed_at = 0.0, 0.0, 0.0
 
@@ -85,7 +86,7 @@ class Peer(GraphNode):
 
     def interrupt(self) -> None:
         if not self.interrupted:
-            self.heard_at = dict.fromkeys(self.heard_at, time.monotonic())
+            self._moved.clear()
         self.interrupted = True
 
     def tick(self) -> None:
@@ -98,7 +99,7 @@ class Peer(GraphNode):
             if self.connected and outlet.time_s and (restart := outlet.notices.pop("restart", None)):
                 outlet.publish(restart)
             if not outlet.final:
-                self._end_if_due(space, outlet, now - self.heard_at[space])
+                self._end_if_due(space, outlet, now)
         data_s = max(outlet.time_s for outlet in self.outlets.values())
         if self.connected and (now - self._beat_at > HEARTBEAT_S or data_s - self._beat_data_s > HEARTBEAT_DATA_S):
             self._beat_at, self._beat_data_s = now, data_s
@@ -121,7 +122,10 @@ class Peer(GraphNode):
                 self.ended[key] = progress
                 self.heard_at[progress.athlete] = time.monotonic()
 
-    def _end_if_due(self, space: str, outlet: Outlet, silence_s: float) -> None:
+    def _end_if_due(self, space: str, outlet: Outlet, now: float) -> None:
+        if self._moved.get(space, (None, 0))[0] != outlet.time_s:
+            self._moved[space] = outlet.time_s, now
+        silence_s, stalled_s = now - self.heard_at[space], now - self._moved[space][1]
         ends = [end for node in self.after if (end := self.ended.get((node, space))) and end.lap >= outlet.lap]
         complete = bool(ends) and len(ends) == len(self.after)
         missing = Counter(outlet.published)
@@ -132,7 +136,7 @@ class Peer(GraphNode):
         patience_s = DRAIN_S + len(self.after) if self.after and self.connected else 0.0  # upstream gives up first
         if complete and (outlet.finished or not missing or silence_s > STRAGGLER_S):
             final = all(end.final for end in ends)
-        elif self.interrupted and silence_s >= patience_s:
+        elif self.interrupted and stalled_s >= patience_s and silence_s >= min(patience_s, STRAGGLER_S):
             final = True
         else:
             return
