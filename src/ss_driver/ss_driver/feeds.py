@@ -7,10 +7,9 @@ from dataclasses import replace
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
-from ss_driver.source import LiveSource, Recording
+from ss_driver.source import STRETCH_S, LiveSource, Recording
 
 Item = ImuBlock | Notice
-STRETCH_S = 10.0  # about what a reader takes in at a time
 
 
 def _read_ahead(items: Iterator[Item], count: int) -> Iterator[Item]:
@@ -29,11 +28,11 @@ def _read_ahead(items: Iterator[Item], count: int) -> Iterator[Item]:
 class Replay:
     """A recording, let out block by block as its samples fall due."""
 
-    def __init__(self, recording: Recording, block_s: float, speed: float, turn: float = 0.0) -> None:
+    def __init__(self, recording: Recording, block_s: float, speed: float, turn: float, skip: int) -> None:
         """`turn`, from 0 to 1, differs for each athlete: then their files are not all parsed at the same moment."""
         self.recording, self.block_s, self.speed = recording, block_s, speed
         self._ahead = round(turn * STRETCH_S / block_s)
-        self.rewind()
+        self.rewind(skip)
 
     def rewind(self, skip: int = 0) -> None:
         self._items = _read_ahead(self.recording.blocks(self.block_s), self._ahead)

@@ -9,8 +9,8 @@ from ss_core.records.base import Array
 from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED, MISSING, ImuBlock
 from ss_core.records.notice import Notice
 from ss_driver.channel import LARGEST
-from ss_driver.merging import STRETCH_S, MergedRecording
-from ss_driver.source import Recording
+from ss_driver.merging import MergedRecording
+from ss_driver.source import STRETCH_S, Recording
 from ss_driver.streams import Signal
 
 FORMAT_VERSION = 1

@@ -17,11 +17,11 @@ from ss_driver.channel import Sensor
 from ss_driver.devices.store import corrections_for
 from ss_driver.segments import LEFT_OUT, assign, check_count, matching
 from ss_driver.settings import SourceSettings
+from ss_driver.source import STRETCH_S
 from ss_driver.streams import Signal, Stream
 from ss_driver.timebase import Timebase, find_timebase
 from ss_driver.timeline import Timeline
 
-STRETCH_S = 10.0  # resampled at a time, whatever the block size: so no sample depends on that
 PREVIEW_S = 30.0  # checked on opening
 _HEAD_ROWS = 4000  # from which the timebase is decided
 _UNIX_S = 1e9  # times above it are dates

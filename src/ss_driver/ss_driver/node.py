@@ -78,10 +78,7 @@ class DriverNode(Peer):
     def _open(self, athlete: Athlete) -> Replay | Live:
         _, origin_ns, end, _ = self.positions[athlete.namespace].value or (0, 0, 0, 0.0)
         if recording := recording_of(athlete):
-            replay = Replay(recording, self.graph.block_s, self.graph.speed, athlete.index / len(self.athletes))
-            if end:
-                replay.rewind(end)
-            return replay
+            return Replay(recording, self.graph.block_s, self.graph.speed, athlete.index / len(self.athletes), end)
         from ss_driver.live import open_source
 
         return Live(open_source(athlete.settings("source", SourceSettings), self, self.graph.block_s), origin_ns, end)

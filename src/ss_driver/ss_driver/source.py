@@ -6,6 +6,8 @@ from typing import Protocol
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
 
+STRETCH_S = 10.0  # of a recording, resampled at a time, whatever the block size: so no sample depends on that
+
 
 class Recording(Protocol):
     sensors: tuple[str, ...]

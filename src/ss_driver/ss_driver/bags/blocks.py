@@ -12,9 +12,10 @@ from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
 from ss_core.text import counted
 from ss_driver.bags.storage import Bag
-from ss_driver.merging import STRETCH_S, in_blocks
+from ss_driver.merging import in_blocks
 from ss_driver.segments import assign
 from ss_driver.settings import SourceSettings
+from ss_driver.source import STRETCH_S
 from ss_driver.timeline import MAX_SPAN_S
 
 BLOCK, NOTICE = "ss_msgs/msg/ImuBlock", "ss_msgs/msg/Notice"

@@ -22,7 +22,6 @@ RATE_HZ = 200.0
 # A player of about 1.80 m.
 HIP_HALF_WIDTH_M, THIGH_M, SHANK_M, ANKLE_HEIGHT_M, WAIST_M = 0.09, 0.44, 0.44, 0.07, 0.12
 SOLE_M = np.array([[-0.05, 0.0, -ANKLE_HEIGHT_M], [0.15, 0.0, -ANKLE_HEIGHT_M]])  # heel and ball, from the ankle
-HIP_HEIGHT_M = THIGH_M + SHANK_M + ANKLE_HEIGHT_M
 
 ROUNDING_S = 0.011  # takes the corners out of the key poses, yet leaves a kick its speed
 LOADING_S = 0.012  # the ground's force builds up and fades over about twice this
