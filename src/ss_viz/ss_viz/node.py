@@ -1,17 +1,21 @@
-"""The viz node: each athlete's `skeleton` and `robot_description`."""
+"""The viz node: each athlete's `skeleton`, `robot_description` and static `ground` frame."""
 
 import time
 from typing import Any
 
+from geometry_msgs.msg import TransformStamped
 from std_msgs.msg import String
+from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from ss_core.config import Athlete
+from ss_core.pose import spot_m
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.load import Load
+from ss_core.ros.edge import place
 from ss_core.ros.node import GraphNode, run
 from ss_core.ros.qos import LATCHED
 from ss_viz.markers import Markers
@@ -47,10 +51,19 @@ class _View:
             self._publisher.publish(self._markers.draw(pose, message.header.stamp))
 
 
+def _ground(athlete: Athlete) -> TransformStamped:
+    transform = TransformStamped(child_frame_id=f"{athlete.namespace}/ground")
+    transform.header.frame_id = "world"
+    place(transform, (1, 0, 0, 0), spot_m(athlete))
+    return transform
+
+
 class VizNode(GraphNode):
     def __init__(self) -> None:
         super().__init__("viz")
         self._views = [_View(self, athlete) for athlete in self.athletes]
+        static = self.create_publisher(TFMessage, "/tf_static", LATCHED)
+        static.publish(TFMessage(transforms=[_ground(athlete) for athlete in self.athletes]))
 
     def tick(self) -> None:
         watched = [view for view in self._views if view.watched()]
