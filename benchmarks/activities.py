@@ -16,8 +16,8 @@ import refdata
 from har_training.shipped import collect
 from har_training.sources import DAILY_LABELS, football_take, oriented
 from refdata import SHORTS, TIGHTS, Trial
-from ss_calib.offline import calibrate_offline
-from ss_core.body import ANGLE_NAMES
+from ss_calib.hindsight.calibration import calibrate_offline
+from ss_core.anatomy.body import ANGLE_NAMES
 from ss_core.config import Athlete
 from ss_core.records.base import Array
 from ss_core.records.blocks import BodyBlock, OrientationBlock

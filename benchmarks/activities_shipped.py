@@ -13,8 +13,8 @@ from har_training.labelling import clip_flights
 from har_training.sources import oriented, simulated_take
 from refdata import SHORTS, TIGHTS, Trial
 from ss_core.config import Athlete
+from ss_har.bins import BIN_HZ, INTERVAL, MARGIN, Binner, padded
 from ss_har.classifier import Classifier
-from ss_har.frames import FRAME_HZ, MARGIN, STEP, Framer, padded
 from ss_har.learning.scoring import Score, match, recognise
 from ss_har.learning.takes import Span
 from ss_har.model import shipped_model
@@ -101,15 +101,15 @@ def cost() -> None:
     ]
     imu = simulated_take(0, 500.0).block.imu
     whole = oriented(Trial("", "", "", imu.rate_hz, imu.segments, imu.segments, imu.acc, imu.gyr).only(*TIGHTS))
-    labels = len(whole) / imu.rate_hz * FRAME_HZ / STEP
+    labels = len(whole) / imu.rate_hz * BIN_HZ / INTERVAL
     calls_s = {type(peer).__name__: cpu_s(lambda peer=peer: peer.predict(x[:1]), 30) for peer in peers}
 
     def show(title: str, ours_s: float) -> None:
         print(f"  {title}: " + ", ".join(f"{ours_s / peer_s:.3f} of {name}" for name, peer_s in calls_s.items()))
 
-    classifier, frames = Classifier(shipped_model()), padded(Framer(whole).push(whole), MARGIN, MARGIN)
-    centres = np.arange(MARGIN, len(frames) - MARGIN, STEP)[:, None]
-    one_by_one_s = cpu_s(lambda: [classifier(frames, centre, TIGHTS) for centre in centres], 5)
+    classifier, bins = Classifier(shipped_model()), padded(Binner(whole).push(whole), MARGIN, MARGIN)
+    centres = np.arange(MARGIN, len(bins) - MARGIN, INTERVAL)[:, None]
+    one_by_one_s = cpu_s(lambda: [classifier(bins, centre, TIGHTS) for centre in centres], 5)
     show("features and prediction, a window a call", one_by_one_s / len(centres))
     for block_s in (10.0, 0.05):
         size = round(block_s * imu.rate_hz)

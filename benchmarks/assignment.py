@@ -22,8 +22,8 @@ from ss_calib.assignment import Assigner, assign
 from ss_calib.assignment.networks import Networks, shipped
 from ss_calib.assignment.notices import CONTRADICTED_KEY
 from ss_core.records.blocks import ImuBlock
-from ss_driver.recording import open_recording
-from ss_driver.settings import SourceSettings
+from ss_driver.recordings.opening import open_recording
+from ss_driver.settings.source import SourceSettings
 
 SETS = {
     "shorts": SHORTS,

@@ -15,17 +15,17 @@ import numpy as np
 
 import refdata
 from refdata import SHORTS, TIGHTS, Clip, Trial
-from ss_calib.offline import calibrate_offline
+from ss_calib.hindsight.calibration import calibrate_offline
 from ss_calib.stage import CalibrationStage
-from ss_core import rotations
-from ss_core.body import ANGLE_NAMES
+from ss_core.anatomy.body import ANGLE_NAMES
 from ss_core.config import Athlete
+from ss_core.geometry import rotations
 from ss_core.records.base import Array, Record
 from ss_core.records.blocks import BodyBlock, ImuBlock, OrientationBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
-from ss_driver.recording import open_recording
-from ss_driver.settings import SourceSettings
+from ss_driver.recordings.opening import open_recording
+from ss_driver.settings.source import SourceSettings
 from ss_driver.simulator.motion import Motion
 from ss_fusion.stage import FusionStage
 

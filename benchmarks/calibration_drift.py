@@ -19,22 +19,22 @@ import numpy as np
 from scipy.io import loadmat
 
 from refdata import data_folder
-from ss_calib.chain import Chain
-from ss_calib.frames import Framer, Oriented
-from ss_calib.kinematics import Kinematics, ramps_between
-from ss_calib.levers import locate_joints, solve_levers
-from ss_calib.motion import moving_steps
-from ss_calib.mounting import Mountings
-from ss_calib.tracker import Tracker
-from ss_core import rotations
+from ss_calib.evidence.epochs import Binner, Oriented
+from ss_calib.evidence.joint_centres import locate_joints, solve_levers
+from ss_calib.evidence.kinematic_chain import Chain
+from ss_calib.evidence.motion import moving_epochs
+from ss_calib.evidence.mountings import Mountings
+from ss_calib.pose.joint_angles import Kinematics, ramps_between
+from ss_calib.pose.relative_heading import Tracker
 from ss_core.config import Athlete
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, OrientationBlock
 from ss_fusion.stage import FusionStage
 
 RATE_HZ = 50.0
 SETTLING = 500  # samples that are not scored
-LEVER_STEPS = 80  # 40 s
+LEVER_EPOCHS = 80  # 40 s
 CHAIN = Chain(("thigh_l", "shank_l"))
 
 
@@ -50,16 +50,16 @@ def fused(acc: Array, gyr: Array) -> OrientationBlock:
 
 
 def ours(block: OrientationBlock, ahead: bool = False) -> Array:
-    rows, framer = Oriented.of(block), Framer(RATE_HZ, 2)
-    steps = framer.push(rows)
-    assert steps is not None
-    start, nowhere = steps[:LEVER_STEPS], np.zeros((2, 2, 3))
-    _, form = locate_joints(start, CHAIN, moving_steps(start, CHAIN), nowhere)
+    rows, binner = Oriented.of(block), Binner(RATE_HZ, 2)
+    epochs = binner.push(rows)
+    assert epochs is not None
+    start, nowhere = epochs[:LEVER_EPOCHS], np.zeros((2, 2, 3))
+    _, form = locate_joints(start, CHAIN, moving_epochs(start, CHAIN), nowhere)
     mountings = replace(Mountings.none(CHAIN), levers_m=solve_levers(form, nowhere))
-    links = Tracker(CHAIN).follow(steps, mountings, len(steps) if ahead else None)
+    links = Tracker(CHAIN).follow(epochs, mountings, len(epochs) if ahead else None)
     knots = np.stack([links, np.broadcast_to([1.0, 0, 0, 0], links.shape)], axis=2)
     knots = np.pad(knots, ((1, 1) if ahead else (2, 0), (0, 0), (0, 0), (0, 0)), "edge")
-    q = Kinematics(CHAIN, framer.step_samples).body(rows, ramps_between(knots[:-1], knots[1:]), 0).q_world_segment
+    q = Kinematics(CHAIN, binner.epoch_samples).body(rows, ramps_between(knots[:-1], knots[1:]), 0).q_world_segment
     return relative(*(q[:, CHAIN.sensor_on.tolist().index(sensor)] for sensor in (0, 1)))
 
 

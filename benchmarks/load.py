@@ -15,21 +15,21 @@ from vqf import VQF
 
 import refdata
 from ss_bringup import graph
-from ss_bringup.pipeline import analyze, chain
-from ss_core.body import GRAVITY
+from ss_bringup.offline.pipeline import analyze, chain
+from ss_core.anatomy.body import GRAVITY
 from ss_core.config import Athlete, load_config
 from ss_core.records.activity import Event
 from ss_core.records.base import Array, Record
 from ss_core.records.blocks import BodyBlock, ImuBlock, join
-from ss_core.records.load import STEPS_PER_S, Load
+from ss_core.records.load import INTERVALS_PER_S, Load
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
 from ss_driver.simulator.motion import Motion
 from ss_load.gnss.files import read_fixes
-from ss_load.khan import khan_signal
-from ss_load.muscles import ANATOMICAL_LIMITS, hamstrings
-from ss_load.speed import speed_changes
+from ss_load.muscles.hamstrings import ANATOMICAL_LIMITS, hamstrings
 from ss_load.stage import LoadStage
-from ss_load.turns import CONTEXT
+from ss_load.turns.braking import speed_changes
+from ss_load.turns.detection import CONTEXT
+from ss_load.turns.khan import khan_signal
 
 MODELS = ("opensim_fit", "moment_arm")
 STRAIGHT = ("run", "walk", "run_back", "walk_back", "run_to_stand", "run_to_walk", "walk_to_run", "walk_to_stand")
@@ -37,7 +37,7 @@ SMALLEST_TURN_DEG = 30  # the gap-free part of one clip ends before its turn
 
 
 def bodies(blocks: Iterable[ImuBlock]) -> list[BodyBlock]:
-    stages = [node.stage_class()(Athlete()) for node in graph.STAGES[:2]]
+    stages = [node.stage_class()(Athlete()) for node in graph.stages_up_to(BodyBlock)]
     return [record for record in chain(stages, blocks) if isinstance(record, BodyBlock)]
 
 
@@ -150,10 +150,10 @@ def braking_on_clips(clips: list[refdata.Clip]) -> None:
         loads, turns = worn(motion, "pelvis", rng)
         if not turns:  # joining the clips cuts into the shortest
             continue
-        position = motion.origins[:: round(motion.rate_hz / STEPS_PER_S), 0, :2]
-        speed = np.linalg.norm(np.diff(position, axis=0), axis=1) * STEPS_PER_S
+        position = motion.origins[:: round(motion.rate_hz / INTERVALS_PER_S), 0, :2]
+        speed = np.linalg.norm(np.diff(position, axis=0), axis=1) * INTERVALS_PER_S
         turn = max(turns, key=lambda turn: abs(turn.measures["angle_deg"]))
-        first, middle, last = (int(s * STEPS_PER_S) for s in (turn.start_s, turn.time_s, turn.end_s))
+        first, middle, last = (int(s * INTERVALS_PER_S) for s in (turn.start_s, turn.time_s, turn.end_s))
         first = max(first - CONTEXT, 0)
         truth = speed_changes(speed[first : last + CONTEXT + 1], middle - first)
         pairs.append([[turn.measures[name], truth[name]] for name in names])

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.io import loadmat
 from vqf import VQF
 
-from ss_core import rotations
 from ss_core.config import Athlete
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, OrientationBlock
 from ss_fusion.stage import FusionStage

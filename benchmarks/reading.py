@@ -15,10 +15,10 @@ import polars as pl
 from vqf import VQF
 
 from ss_core.records.blocks import ImuBlock, join
-from ss_driver.aligner import Aligner
-from ss_driver.channel import Sensor
-from ss_driver.recording import open_recording
-from ss_driver.settings import SourceSettings
+from ss_driver.clock.aligner import Aligner
+from ss_driver.clock.resampling import Sensor
+from ss_driver.recordings.opening import open_recording
+from ss_driver.settings.source import SourceSettings
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
 
 LIVE_SAMPLES = 25  # 50 ms

@@ -17,9 +17,9 @@ from refdata.trial import data_folder
 from refdata.virtual import virtual_imus
 from ss_core.errors import InputError
 from ss_core.records.base import Array
-from ss_driver.devices.align import offsets_from_jumps
-from ss_driver.devices.iron import fit_magnetometer
-from ss_driver.devices.rests import Windows, fit_accelerometer, summarise
+from ss_driver.clock.jump_sync import offsets_from_jumps
+from ss_driver.sensor_calibration.magnetometer import fit_magnetometer
+from ss_driver.sensor_calibration.rests import Windows, fit_accelerometer, summarise
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support import devices

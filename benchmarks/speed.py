@@ -16,7 +16,7 @@ import vqf
 
 from speed_peers import liu_loop_s, opensense_s
 from ss_bringup import graph
-from ss_bringup.pipeline import chain
+from ss_bringup.offline.pipeline import chain
 from ss_core.config import Athlete
 from ss_core.records.blocks import ImuBlock
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings

@@ -19,7 +19,7 @@ import numpy as np
 import psutil
 import yaml
 
-from ss_bringup.environment import node_environment
+from ss_bringup.live.environment import node_environment
 
 SHORTS = [sys.executable, "-m", "ss_bringup.cli"]
 

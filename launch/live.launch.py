@@ -3,7 +3,7 @@
 from typing import Any
 
 from launch import LaunchDescription
-from ss_bringup.launching import Arguments, describe, session
+from ss_bringup.live.launching import Arguments, describe, session
 
 
 def build(arguments: Arguments) -> list[Any]:

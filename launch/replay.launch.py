@@ -10,10 +10,10 @@ from typing import Any
 from launch.actions import ExecuteProcess, Shutdown
 
 from launch import LaunchDescription
-from ss_bringup.launching import Arguments, describe, session
+from ss_bringup.live.launching import Arguments, describe, session
 from ss_core.config import load_config
 from ss_core.errors import InputError
-from ss_driver.settings import SourceSettings
+from ss_driver.settings.source import SourceSettings
 
 
 def build(arguments: Arguments) -> list[Any]:

@@ -22,11 +22,11 @@ from sklearn.neural_network import MLPClassifier
 import refdata
 from ss_calib.assignment import features, networks
 from ss_calib.assignment.features import MIRRORED, TURNED
-from ss_calib.assignment.frames import Windows
 from ss_calib.assignment.networks import KINDS, LIMBS, Layers, Networks
 from ss_calib.assignment.strides import AX, GY, Phasors, Stride, stride_of
-from ss_core import rotations
-from ss_core.body import SEGMENTS
+from ss_calib.assignment.windows import Windows
+from ss_core.anatomy.body import SEGMENTS
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_driver.simulator import drills
 from ss_driver.simulator.body import perform

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ss_core.records.base import Array
-from ss_load.muscles import FIT_FILE, FORMAT_VERSION
+from ss_load.muscles.hamstrings import FIT_FILE, FORMAT_VERSION
 
 MAX_DEGREE = 5
 TERMS = 36  # a quarter of the error that is asked for, at a third of the full polynomial's cost

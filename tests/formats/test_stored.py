@@ -8,8 +8,8 @@ from rosbags.highlevel import AnyReader
 
 import sensor_shorts
 from ss_core.records.blocks import ImuBlock
-from ss_driver.recording import open_recording
-from ss_driver.settings import SourceSettings
+from ss_driver.recordings.opening import open_recording
+from ss_driver.settings.source import SourceSettings
 from support.graph import shorts, summary
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ss_core.checkpoint import peek
+from ss_core.storage.checkpoint import peek
 from support.graph import Graph, shorts, summary, until
 
 pytest.importorskip("rclpy", reason="the live graph needs ROS 2")

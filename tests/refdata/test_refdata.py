@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import refdata
-from ss_core import rotations
-from ss_core.body import ANGLE_NAMES, GRAVITY, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLE_NAMES, GRAVITY, JOINTS, SEGMENTS
+from ss_core.geometry import rotations
 from ss_driver.simulator import body, drills
 
 KNEES = [ANGLE_NAMES.index(f"knee_flexion_{side}") for side in "lr"]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from ss_core.errors import InputError
-from ss_core.files import atomic
 from ss_core.results import write_json, write_series, write_table
+from ss_core.storage.files import atomic
 
 
 def test_a_series_has_times_and_empty_cells_for_the_unknown(tmp_path):

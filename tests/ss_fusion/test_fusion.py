@@ -6,9 +6,9 @@ from scipy.io import loadmat
 from scipy.spatial.transform import Rotation
 from vqf import VQF
 
-from ss_core import rotations
 from ss_core.config import Athlete
 from ss_core.errors import InputError
+from ss_core.geometry import rotations
 from ss_core.records.blocks import MISSING, ImuBlock, OrientationBlock
 from ss_core.records.notice import Notice
 from ss_fusion.madgwick import gradient

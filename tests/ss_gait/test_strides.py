@@ -6,11 +6,11 @@ import pytest
 
 import refdata
 from refdata.strides import true_body
-from ss_bringup.pipeline import chain
-from ss_calib.offline import calibrate_offline
-from ss_core import rotations
-from ss_core.body import ANGLE_NAMES, GRAVITY, SEGMENTS
+from ss_bringup.offline.pipeline import chain
+from ss_calib.hindsight.calibration import calibrate_offline
+from ss_core.anatomy.body import ANGLE_NAMES, GRAVITY, SEGMENTS
 from ss_core.config import Athlete
+from ss_core.geometry import rotations
 from ss_core.records.activity import Activity
 from ss_core.records.blocks import ACC_CLIPPED, GYR_CLIPPED, MISSING, ImuBlock, join
 from ss_core.records.gait import Stride

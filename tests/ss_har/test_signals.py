@@ -1,24 +1,24 @@
 import numpy as np
 import pytest
 
+from ss_har.bins import ACC, MARGIN, Binner, padded
 from ss_har.flights import find_flights, jump_height_m
-from ss_har.frames import ACC, MARGIN, Framer, padded
 from ss_har.views import WINDOW_VIEWS, cover
 from support.har_motion import vertical
 
 
 def flights_in(*stretches):
     block = vertical(np.concatenate([np.full(count, load) for count, load in ((100, 1.0), *stretches, (100, 1.0))]))
-    return find_flights(padded(Framer(block).push(block), MARGIN, MARGIN), MARGIN + 150, np.zeros(1, np.int64))
+    return find_flights(padded(Binner(block).push(block), MARGIN, MARGIN), MARGIN + 150, np.zeros(1, np.int64))
 
 
 @pytest.mark.parametrize("rate_hz", [25.0, 59.94, 100.0, 120.0, 1000.0])
-def test_frames_keep_time_at_any_rate(rate_hz):
+def test_bins_keep_time_at_any_rate(rate_hz):
     block = vertical(np.arange(round(3 * rate_hz)) / rate_hz, rate_hz=rate_hz)  # the load in g is the time in s
-    framer = Framer(block)
-    ramp = framer.push(block)[:, 0, ACC + 2] / 9.80665
+    binner = Binner(block)
+    ramp = binner.push(block)[:, 0, ACC + 2] / 9.80665
     assert len(ramp) >= 296
-    assert ramp[5:] == pytest.approx((framer.first + np.arange(5, len(ramp))) / 100)
+    assert ramp[5:] == pytest.approx((binner.first + np.arange(5, len(ramp))) / 100)
 
 
 def test_a_countermovement_is_no_flight():

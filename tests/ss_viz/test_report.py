@@ -10,7 +10,7 @@ from click.testing import CliRunner
 
 from ss_bringup.commands.compare import command as compare
 from ss_bringup.commands.norms import command as norms
-from ss_bringup.pipeline import analyze
+from ss_bringup.offline.pipeline import analyze
 from ss_core.config import load_config
 from ss_core.errors import InputError
 from ss_viz.report import results as reading

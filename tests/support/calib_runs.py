@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 import refdata
-from ss_calib.offline import calibrate_offline
+from ss_calib.hindsight.calibration import calibrate_offline
 from ss_calib.stage import CalibrationStage
-from ss_core import rotations
-from ss_core.body import ANGLE_NAMES, GRAVITY
+from ss_core.anatomy.body import ANGLE_NAMES, GRAVITY
 from ss_core.config import Athlete
+from ss_core.geometry import rotations
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from ss_bringup.environment import node_environment
+from ss_bringup.live.environment import node_environment
 
 SHORTS = [sys.executable, "-m", "ss_bringup.cli"]
 WALK_MAP = [

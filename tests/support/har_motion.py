@@ -6,7 +6,7 @@ import numpy as np
 
 from har_training.sources import oriented
 from refdata import Trial
-from ss_core.body import GRAVITY, SEGMENTS
+from ss_core.anatomy.body import GRAVITY, SEGMENTS
 from ss_core.config import Athlete
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
 from ss_har.blocks import body_block

@@ -9,7 +9,7 @@ from ss_core.records.blocks import MISSING, ImuBlock
 from ss_core.records.notice import Notice
 from ss_core.settings import validate
 from ss_driver.live import open_source
-from ss_driver.settings import SourceSettings
+from ss_driver.settings.source import SourceSettings
 
 G = 9.80665
 START_NS = 1_800_000_000 * 10**9

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ss_core.body import ANGLES, GRAVITY, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLES, GRAVITY, JOINTS, SEGMENTS
 from ss_core.config import Athlete
 from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_load.stage import LoadStage

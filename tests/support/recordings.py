@@ -7,8 +7,8 @@ import pytest
 
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock, join
-from ss_driver.recording import open_recording
-from ss_driver.settings import SourceSettings
+from ss_driver.recordings.opening import open_recording
+from ss_driver.settings.source import SourceSettings
 
 G = 9.80665
 SIGNALS = [f"{quantity}_{axis}" for quantity in ("acc", "gyr", "mag") for axis in "xyz"]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ss_core.body import ANGLE_NAMES, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLE_NAMES, JOINTS, SEGMENTS
 from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.records.load import Load
 

@@ -9,8 +9,8 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.signal import find_peaks
 
 from refdata import TIGHTS, Clip
-from ss_core import rotations
-from ss_core.body import SEGMENTS, SIDES
+from ss_core.anatomy.body import SEGMENTS, SIDES
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_driver.simulator.motion import Impact, Motion, Y, Z, spans_of
 from ss_driver.simulator.sensors import sense

@@ -12,9 +12,9 @@ import refdata
 from har_training.labelling import clip_spans, football_spans
 from har_training.passes import gentle_pass
 from refdata import TIGHTS, Clip, Trial
-from ss_core import rotations
-from ss_core.body import GRAVITY, SEGMENTS
+from ss_core.anatomy.body import GRAVITY, SEGMENTS
 from ss_core.config import Athlete
+from ss_core.geometry import rotations
 from ss_core.records.blocks import BodyBlock, OrientationBlock
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
 from ss_fusion.stage import FusionStage
@@ -39,7 +39,7 @@ PASSES = 500
 class Lesson(NamedTuple):
     take: Take
     copies: int
-    step: int  # frames between windows
+    interval: int  # frames between windows
 
 
 def oriented(trial: Trial) -> BodyBlock:
@@ -74,7 +74,7 @@ def _gentler(take: Take, rng: np.random.Generator) -> Take:
 
 
 def _brisk(take: Take, rng: np.random.Generator) -> Take:
-    """Walking as fast as one can, at about 2.2 steps a second: the sets hold only strolls."""
+    """Walking as fast as one can, at about 2.2 intervals a second: the sets hold only strolls."""
     return restyled(take, rng.uniform(1.1, 1.3), rng.uniform(1.05, 1.3), rng.uniform(1.4, 2.1))
 
 
@@ -133,7 +133,7 @@ def captured(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
             if "walk" in clip.label and not rare:
                 yield Lesson(_brisk(take, rng), 1, 50)
             for _ in range(4 * (clip.label in ("run", "running") and speed > 3.0)):
-                faster = rng.uniform(*SPRINT_M_S) / speed  # by quicker steps more than by longer ones
+                faster = rng.uniform(*SPRINT_M_S) / speed  # by quicker intervals more than by longer ones
                 sprint = replace(take, spans=(Span(0, trial.duration_s, "sprint"),))
                 yield Lesson(restyled(sprint, faster**0.6, faster**0.3, faster**0.6), 3, 20)
 

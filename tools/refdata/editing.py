@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ss_core import rotations
-from ss_core.body import JOINTS, SEGMENTS
+from ss_core.anatomy.body import JOINTS, SEGMENTS
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_driver.simulator.motion import Motion, Z, continuous
 

@@ -1,4 +1,4 @@
-"""Optical captures as moving segments, in the frames of `ss_core.body`."""
+"""Optical captures as moving segments, in the frames of `ss_core.anatomy.body`."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,8 +10,8 @@ from scipy.signal import butter, sosfiltfilt
 from scipy.spatial.transform import Rotation
 
 from refdata.trial import FEET, read_rows
-from ss_core import rotations
-from ss_core.body import SEGMENTS, SIDES
+from ss_core.anatomy.body import SEGMENTS, SIDES
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_driver.simulator.motion import Motion, X, Y, Z, continuous, spans_of
 

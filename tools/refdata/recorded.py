@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from refdata.trial import FEET, Trial, read_rows
-from ss_core.body import ANGLE_NAMES
+from ss_core.anatomy.body import ANGLE_NAMES
 from ss_core.records.base import Array
 
 _WALK_DEVICES = ("B91", "C45", "C3C", "BA5", "C35", "C55", "C48")  # in the order of FEET

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ss_core import rotations
-from ss_core.body import ANGLES, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_core.records.blocks import BodyBlock, ImuBlock
 

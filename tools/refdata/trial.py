@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ss_core import rotations
-from ss_core.body import ANGLE_NAMES, SEGMENTS
+from ss_core.anatomy.body import ANGLE_NAMES, SEGMENTS
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock
 from ss_core.results import write_series
@@ -42,7 +42,7 @@ def other_side(name: str) -> str:
 
 @dataclass(frozen=True)
 class Trial:
-    """It fulfils `ss_driver.source.Recording`. Truth that a data set does not have is None."""
+    """It fulfils `ss_driver.samples.source.Recording`. Truth that a data set does not have is None."""
 
     name: str
     person: str

@@ -6,8 +6,8 @@ import numpy as np
 
 from refdata.mocap import Clip
 from refdata.trial import TIGHTS, Trial
-from ss_core import rotations
-from ss_core.body import SIDES
+from ss_core.anatomy.body import SIDES
+from ss_core.geometry import rotations
 from ss_driver.simulator.motion import Impact, Motion, spans_of
 from ss_driver.simulator.sensors import EARTH_FIELD_UT, SensorErrors, random_rotations, sense
 

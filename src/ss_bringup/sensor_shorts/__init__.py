@@ -1,22 +1,29 @@
 """The Python API, for notebooks and scripts."""
 
 import os
-from dataclasses import dataclass
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import polars as pl
+from numpy.typing import ArrayLike
 
-from ss_bringup import pipeline
+from ss_bringup.offline import pipeline
 from ss_core import __version__
-from ss_core.config import load_config, merged
+from ss_core.config import Config, load_config, merged
 from ss_core.errors import InputError, suggest
 from ss_core.results import read_summary
+from ss_driver.formats.arrays import array_stream
+from ss_driver.recordings.merging import MergedRecording
+from ss_driver.settings.source import SourceSettings
 from ss_viz.report.results import Results as _Reader
 
-__all__ = ["InputError", "Results", "__version__", "analyze", "load_results"]
+__all__ = ["InputError", "Results", "__version__", "analyze", "load_results", "process"]
 
 PathLike = str | os.PathLike[str]
+Arrays = Mapping[str, Mapping[str, ArrayLike | None]]  # by sensor: "acc", "gyr" and "mag", each (n, 3) in SI units
 
 
 @dataclass(frozen=True)
@@ -25,6 +32,7 @@ class Results:
 
     folder: Path
     summary: dict[str, Any]
+    _temporary: object = field(default=None, repr=False, compare=False)  # a folder that goes when these results do
 
     def table(self, name: str) -> pl.DataFrame:
         """One of the CSV files, by its name without `.csv`. Unknown cells are null."""
@@ -49,9 +57,34 @@ def analyze(
     overwrite: bool = False,
 ) -> Results:
     """Do what `shorts analyze` does. `settings` has the config file's shape, and wins over it."""
-    file = None if config is None else Path(config)
-    loaded = load_config(file, merged(settings or {}, {"source": {"path": str(Path(recording).absolute())}}))
-    if len(loaded.athletes) > 1:
-        raise InputError("it lists several athletes", "Pick one with settings={'athlete': NAME}.", file=file)
+    loaded = _config(config, merged(settings or {}, {"source": {"path": str(Path(recording).absolute())}}))
     (folder,) = pipeline.analyze(loaded, Path(out), causal=causal, overwrite=overwrite)
     return load_results(folder)
+
+
+def process(
+    arrays: Arrays,
+    *,
+    rate_hz: float,
+    out: PathLike | None = None,
+    config: PathLike | None = None,
+    settings: dict[str, Any] | None = None,
+    causal: bool = False,
+    overwrite: bool = False,
+) -> Results:
+    """Do what `analyze` does for these samples. Without `out`, the files last as long as the `Results`."""
+    loaded = _config(config, settings or {})
+    source, origin = loaded.athletes[0].settings("source", SourceSettings), Path("arrays")
+    recording = MergedRecording(origin, [array_stream(arrays, rate_hz, source, origin)], source, [])
+    temporary = tempfile.TemporaryDirectory(prefix="sensor_shorts_") if out is None else None
+    target = Path(temporary.name, "results") if temporary else Path(out or "")
+    (folder,) = pipeline.analyze(loaded, target, causal=causal, overwrite=overwrite, recordings=[recording])
+    return Results(folder, read_summary(folder), temporary)
+
+
+def _config(config: PathLike | None, settings: dict[str, Any]) -> Config:
+    file = None if config is None else Path(config)
+    loaded = load_config(file, settings)
+    if len(loaded.athletes) > 1:
+        raise InputError("it lists several athletes", "Pick one with settings={'athlete': NAME}.", file=file)
+    return loaded

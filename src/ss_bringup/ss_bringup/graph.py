@@ -6,6 +6,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from ss_bringup.settings import AddedSettings
 from ss_core.config import Config
 from ss_core.errors import InputError, suggest
 from ss_core.graph_settings import GraphSettings
@@ -32,6 +33,10 @@ class NodeSpec:
     def stage_class(self) -> type[Stage]:
         return resolve_name(self.stage)
 
+    def results_module(self) -> Any:
+        """What writes the stage's files: see `ss_core.results.Session`."""
+        return resolve_name(self.stage.rpartition(".")[0] + ".results")
+
     def settings_class(self) -> type[Settings]:
         return resolve_name(self.settings)
 
@@ -41,13 +46,23 @@ def _stage(name: str, section: str, stem: str, after: tuple[str, ...]) -> NodeSp
     return NodeSpec(name, f"ss_{name}.node", name, section, settings, stage, after)
 
 
-DRIVER = NodeSpec("driver", "ss_driver.node", "driver", "source", "ss_driver.settings:SourceSettings")
+DRIVER = NodeSpec("driver", "ss_driver.node", "driver", "source", "ss_driver.settings.source:SourceSettings")
+ADDED = NodeSpec(
+    "added",
+    "ss_bringup.added.node",
+    "added",
+    "added",
+    "ss_bringup.settings:AddedSettings",
+    "ss_bringup.added.stage:AddedStage",
+    ("calib",),
+)
 STAGES = (  # in the order of the data
     _stage("fusion", "fusion", "Fusion", ("driver",)),
     _stage("calib", "calibration", "Calibration", ("fusion",)),
     _stage("har", "activity", "Activity", ("calib",)),
     _stage("gait", "gait", "Gait", ("calib", "har")),
     _stage("load", "load", "Load", ("calib", "har", "gait")),
+    ADDED,
 )
 _SOURCES = tuple(node.name for node in (DRIVER, *STAGES))
 RECORDER = NodeSpec(
@@ -84,6 +99,15 @@ def record_kinds() -> list[type[Record]]:
     return list(dict.fromkeys([*(kind for node in STAGES for kind in node.stage_class().OUTPUTS), Notice]))
 
 
+def stages_up_to(kind: type[Record]) -> list[NodeSpec]:
+    """The first stage that gives a kind of record, and all that it needs."""
+    last = next(node for node in STAGES if kind in node.stage_class().OUTPUTS)
+    needed = {last.name}
+    for node in reversed(STAGES):
+        needed.update(node.after or () if node.name in needed else ())
+    return [node for node in STAGES if node.name in needed]
+
+
 def check(config: Config) -> None:
     """Raise now whatever a node would raise about its settings later."""
     for name in config.settings("graph", GraphSettings).here or ():
@@ -100,7 +124,9 @@ def check(config: Config) -> None:
 def enabled(config: Config) -> list[NodeSpec]:
     """The session's nodes, on whichever hosts they run."""
     sections: dict[NodeSpec, Any] = {n: config.settings(n.section, n.settings_class()) for n in (RECORDER, DASHBOARD)}
-    return [node for node in NODES if node not in sections or sections[node].enabled]
+    wanted = {node: settings.enabled for node, settings in sections.items()}
+    wanted[ADDED] = any(athlete.settings(ADDED.section, AddedSettings).stages for athlete in config.athletes)
+    return [node for node in NODES if wanted.get(node, True)]
 
 
 def parameters(

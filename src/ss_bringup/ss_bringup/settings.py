@@ -1,10 +1,15 @@
-"""The config's `record` and `results` sections."""
+"""The config's `added`, `record` and `results` sections."""
 
 from typing import Literal
 
+from ss_core.extensions import CodeName
 from ss_core.settings import Settings
 
 Extra = Literal["orientations", "body", "joint_states", "skeleton", "tf", "data_raw", "mag", "data"]
+
+
+class AddedSettings(Settings):
+    stages: tuple[CodeName, ...] = ()
 
 
 class RecordSettings(Settings):

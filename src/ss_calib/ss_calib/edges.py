@@ -6,9 +6,9 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 from tf2_msgs.msg import TFMessage
 
-from ss_core.body import ANGLE_NAMES, SEGMENTS
+from ss_core.anatomy.body import ANGLE_NAMES, SEGMENTS
+from ss_core.anatomy.skeleton import Skeleton
 from ss_core.config import Athlete
-from ss_core.pose import Skeleton
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.ros.convert import to_stamp

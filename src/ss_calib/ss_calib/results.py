@@ -5,10 +5,10 @@ from typing import Any
 
 import yaml
 
-from ss_calib.store import FORMAT_VERSION, as_content
-from ss_core.files import atomic
+from ss_calib.mounting.store import FORMAT_VERSION, as_content
 from ss_core.records.calibration import Calibration
 from ss_core.results import Session
+from ss_core.storage.files import atomic
 
 HEADER = "# Give this file to --calibration while the sensors stay as they are strapped. Quaternions are w, x, y, z.\n"
 

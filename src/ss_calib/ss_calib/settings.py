@@ -1,14 +1,13 @@
 """The config file's `calibration` section."""
 
-from typing import Literal
-
 from pydantic import Field, field_validator
 
+from ss_core.extensions import CodeName
 from ss_core.settings import Settings, SettingsPath
 
 
 class CalibrationSettings(Settings):
-    method: Literal["auto", "liu", "functional"] = "auto"
+    method: CodeName = "auto"  # or liu, functional, or a lab's own
     file: SettingsPath | None = None  # a calibration.yaml to start from
     still_rad_s: float = Field(0.3, gt=0, le=0.6)  # quiet standing sways below 0.15; the slowest step exceeds 0.8
     detect_slips: bool = True

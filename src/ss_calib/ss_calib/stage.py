@@ -6,23 +6,24 @@ from collections.abc import Iterator
 import numpy as np
 
 from ss_calib.assignment import Assigner, Assignment
-from ss_calib.backlog import Backlog
-from ss_calib.calibrator import Calibrator, known_segments
-from ss_calib.frames import Framer, Oriented, Steps
-from ss_calib.kinematics import Kinematics, ramps_between
+from ss_calib.assignment.backlog import Backlog
+from ss_calib.evidence.epochs import Binner, Epochs, Oriented
+from ss_calib.evidence.vectors import apart_rad
+from ss_calib.hindsight.calibration import calibrate_offline
+from ss_calib.mounting.calibrator import Calibrator, NewMethod, chosen_method, known_segments
+from ss_calib.mounting.store import read_calibration
+from ss_calib.pose.joint_angles import Kinematics, ramps_between
+from ss_calib.pose.relative_heading import Tracker
 from ss_calib.settings import CalibrationSettings
-from ss_calib.store import read_calibration
-from ss_calib.tracker import Tracker
-from ss_calib.vectors import apart_rad
 from ss_core.config import Athlete
 from ss_core.records.base import Array, Record
 from ss_core.records.blocks import BodyBlock, ImuBlock, OrientationBlock
 from ss_core.records.calibration import Calibration, SensorCalibration
-from ss_core.stage import Stage
+from ss_core.stage import Replay, Stage
 
 REPORT_S = 5.0  # between records while the mountings are only refined
 RETRACK_RAD = np.radians(15)  # a hinge that moves this far has misled the headings, which are then found anew
-RETRACK_STEPS = 8
+RETRACK_EPOCHS = 8
 
 
 class CalibrationStage(Stage):
@@ -30,11 +31,14 @@ class CalibrationStage(Stage):
     OUTPUTS = (BodyBlock, Calibration)
     RESUMES = (Calibration,)
     RESUMES_LAPS = True
+    LOOKS_AHEAD = True
+    FILES = ("calibration.yaml",)
 
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)
         self._settings = athlete.settings("calibration", CalibrationSettings)
         self._given = read_calibration(self._settings.file) if self._settings.file else None
+        self._new_method = chosen_method(athlete)
         self._run: _Run | None = None
 
     def recalibrate(self) -> None:
@@ -47,11 +51,14 @@ class CalibrationStage(Stage):
 
     def push(self, record: Record) -> list[Record]:
         assert isinstance(record, OrientationBlock)
-        self._run = self._run or _Run(self._settings, record.imu, self._given)
+        self._run = self._run or _Run(self._settings, record.imu, self._given, self._new_method)
         return list(self._run.push(record))
 
     def finish(self) -> list[Record]:
         return list(self._run.finish()) if self._run else []
+
+    def with_hindsight(self, replay: Replay) -> Iterator[Record]:
+        return calibrate_offline(self.athlete, replay)
 
     @classmethod
     def warm_up(cls, athlete: Athlete) -> None:
@@ -65,33 +72,36 @@ class CalibrationStage(Stage):
 
 
 class _Run:
-    """From one start to the next. Whatever a step teaches takes effect with the next sample."""
+    """From one start to the next. Whatever an epoch teaches takes effect with the next sample."""
 
-    def __init__(self, settings: CalibrationSettings, imu: ImuBlock, given: Calibration | None) -> None:
+    def __init__(
+        self, settings: CalibrationSettings, imu: ImuBlock, given: Calibration | None, new_method: NewMethod
+    ) -> None:
+        self._new_method = new_method
         self._settings, self._names, self._rate_hz = settings, imu.sensors, imu.rate_hz
-        self._framer = Framer(imu.rate_hz, len(imu.sensors))
-        self._step_start = self._end = imu.first
+        self._binner = Binner(imu.rate_hz, len(imu.sensors))
+        self._epoch_start = self._end = imu.first
         segments = known_segments(imu, given, settings)
         self._assigner = Assigner(imu.sensors, segments, imu.rate_hz)
         self._assignments: deque[Assignment] = deque()
         self._backlog = Backlog(settings.still_rad_s)
-        self._recent: deque[Steps] = deque(maxlen=RETRACK_STEPS)
+        self._recent: deque[Epochs] = deque(maxlen=RETRACK_EPOCHS)
         self._begin(segments, given)
 
     def push(self, block: OrientationBlock) -> Iterator[Record]:
         yield from self._report(block.imu.first) if self._reported is None else ()
         self._assignments.extend(self._assigner.push(block.imu))
-        rows, phase, ramps = Oriented.of(block), self._framer.phase, [self._ramp]
+        rows, phase, ramps = Oriented.of(block), self._binner.phase, [self._ramp]
         self._end = block.imu.end
-        if (steps := self._framer.push(rows)) is None:
+        if (epochs := self._binner.push(rows)) is None:
             yield self._kinematics.body(rows, self._ramp, phase)
             return
         later: list[Record] = []
-        for index in range(len(steps)):
+        for index in range(len(epochs)):
             kinematics = self._kinematics
-            later += self._step(steps[index : index + 1])
+            later += self._epoch(epochs[index : index + 1])
             if self._kinematics is not kinematics:  # the segments changed, and a block has only one set of them
-                done, rows = rows.split(self._step_start - rows.block.imu.first)
+                done, rows = rows.split(self._epoch_start - rows.block.imu.first)
                 yield kinematics.body(done, np.concatenate(ramps), phase)
                 phase, ramps = 0, []
             ramps.append(self._ramp)
@@ -107,48 +117,48 @@ class _Run:
         yield from self._calibrator.verdict()
 
     def _begin(self, segments: tuple[str, ...], given: Calibration | None) -> None:
-        self._calibrator = Calibrator(self._settings, self._names, segments, given)
-        self._origin = self._step_start  # the sample of the method's first step
-        self._kinematics = Kinematics(self._calibrator.chain, self._framer.step_samples)
+        self._calibrator = Calibrator(self._settings, self._names, segments, given, self._new_method)
+        self._origin = self._epoch_start  # the sample of the method's first epoch
+        self._kinematics = Kinematics(self._calibrator.chain, self._binner.epoch_samples)
         self._tracker, self._tracked = Tracker(self._calibrator.chain), self._calibrator.method.mountings
         self._q_segment_sensor = self._tracked.q_segment_sensor()
         self._ramp = np.full((1, 2, len(segments), 2, 4), np.nan)
         self._reported: tuple[object, ...] | None = None
         self._reported_s, self._reported_mountings = -np.inf, self._tracked
 
-    def _step(self, step: Steps) -> Iterator[Record]:
-        self._step_start += self._framer.step_samples
-        self._recent.append(step)
+    def _epoch(self, epoch: Epochs) -> Iterator[Record]:
+        self._epoch_start += self._binner.epoch_samples
+        self._recent.append(epoch)
         chain = self._calibrator.chain
         if not chain.placed.all():
-            self._backlog.push(step)
+            self._backlog.push(epoch)
         if chain.placed.any():
-            self._calibrator.method.push(step, eager=True)
-        yield from self._assign(self._step_start)
+            self._calibrator.method.push(epoch, eager=True)
+        yield from self._assign(self._epoch_start)
         if self._calibrator.method.mountings.known.any() or self._tracked.known.any():
-            end = self._track(step)
+            end = self._track(epoch)
             # What is no longer known ends at once; what is newly known needs no ramp.
             self._ramp = ramps_between(np.where(np.isnan(end), np.nan, self._ramp[:, 1]), end)
-        yield from self._report(self._step_start - 1)
+        yield from self._report(self._epoch_start - 1)
 
     def _assign(self, until: float) -> Iterator[Record]:
         while self._assignments and self._assignments[0].sample <= until:
             assignment = self._assignments.popleft()
             if assignment.segments != self._calibrator.chain.segments:
                 self._begin(assignment.segments, self._calibrator.record(0.0))
-                if steps := self._backlog.steps():
-                    self._origin -= len(steps) * self._framer.step_samples
-                    self._calibrator.method.push(steps, eager=True)
+                if epochs := self._backlog.epochs():
+                    self._origin -= len(epochs) * self._binner.epoch_samples
+                    self._calibrator.method.push(epochs, eager=True)
             self._calibrator.confidence = tuple(assignment.confidence)
             yield from assignment.notices
 
-    def _track(self, steps: Steps) -> Array:
+    def _track(self, epochs: Epochs) -> Array:
         mountings, before = self._calibrator.method.mountings, self._tracked
         if mountings is not before:
             self._tracked, self._q_segment_sensor = mountings, mountings.q_segment_sensor()
             if (mountings.known != before.known).any() or apart_rad(mountings.hinge, before.hinge).max() > RETRACK_RAD:
-                self._tracker, steps = Tracker(self._calibrator.chain), Steps.joined(self._recent)
-        return np.stack([self._tracker.follow(steps, mountings)[-1], self._q_segment_sensor], axis=1)[None]
+                self._tracker, epochs = Tracker(self._calibrator.chain), Epochs.joined(self._recent)
+        return np.stack([self._tracker.follow(epochs, mountings)[-1], self._q_segment_sensor], axis=1)[None]
 
     def _report(self, sample: int, last: bool = False) -> Iterator[Record]:
         calibrator, time_s = self._calibrator, sample / self._rate_hz
@@ -160,5 +170,5 @@ class _Run:
             yield calibrator.record(time_s)
         while slips:
             slip = slips.pop(0)
-            onset_s = (self._origin + slip.step * self._framer.step_samples) / self._rate_hz
+            onset_s = (self._origin + slip.epoch * self._binner.epoch_samples) / self._rate_hz
             yield from calibrator.slip_notices(slip, onset_s)

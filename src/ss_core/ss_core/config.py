@@ -28,6 +28,7 @@ class _AthleteKeys(Settings):
     activity: Section = None
     load: Section = None
     gait: Section = None
+    added: Section = None
     results: Section = None
 
 
@@ -48,7 +49,14 @@ class _Sections:
     file: Path | None = None
 
     def settings(self, section: str, kind: type[S]) -> S:
-        return validate(kind, self.sections.get(section), self.file, section)
+        """A section, checked the first time that it is asked for. Everybody gets the same frozen object."""
+        if (section, kind) not in self._checked:
+            self._checked[section, kind] = validate(kind, self.sections.get(section), self.file, section)
+        return self._checked[section, kind]
+
+    @cached_property
+    def _checked(self) -> dict[tuple[str, type], Any]:
+        return {}
 
 
 @dataclass(frozen=True)

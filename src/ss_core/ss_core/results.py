@@ -11,10 +11,10 @@ import polars as pl
 
 from ss_core.config import Athlete
 from ss_core.errors import InputError
-from ss_core.files import atomic, spreadsheet_text
 from ss_core.records.base import Record
 from ss_core.settings import check_version
-from ss_core.text import read_text
+from ss_core.storage.files import atomic, spreadsheet_text
+from ss_core.tables.text import read_text
 
 FORMAT_VERSION = 1  # of a results folder
 MAX_SUMMARY_BYTES = 32 << 20
@@ -23,7 +23,10 @@ R = TypeVar("R", bound=Record)
 
 
 class Session(Protocol):
-    """What a package's `write_results(session) -> dict` works from. The dict it returns joins `summary.json`."""
+    """What a package's `write_results(session) -> dict` works from. The dict it returns joins `summary.json`.
+
+    A package may also have `final_events(session, events)`, to add what only the whole session tells to `events.csv`.
+    """
 
     athlete: Athlete
     folder: Path

@@ -7,7 +7,7 @@ import yaml
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
 
 from ss_core.errors import InputError, suggest
-from ss_core.text import read_text
+from ss_core.tables.text import read_text
 
 MAX_NESTING = 20
 MAX_YAML_EVENTS = 100_000

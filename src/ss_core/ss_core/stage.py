@@ -1,10 +1,28 @@
 """What every stage is: records in, records out, bounded memory, time taken from the samples."""
 
-from collections.abc import Iterable
-from typing import ClassVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, ClassVar, Protocol
 
 from ss_core.config import Athlete
-from ss_core.records.base import Record
+from ss_core.records.base import Array, Record
+from ss_core.records.blocks import BodyBlock
+
+Replay = Callable[[], Iterator[Any]]  # each call gives a stage's input anew, from the start
+
+
+class Series(Protocol):
+    """A result table with one row a sample. It is made from the body where the results are kept, and never travels."""
+
+    FILE: ClassVar[str]
+
+    def __init__(self, athlete: Athlete) -> None: ...
+
+    @property
+    def columns(self) -> Sequence[str]: ...
+
+    def rows(self, body: BodyBlock) -> Array:
+        """(n, columns); NaN where unknown."""
+        ...
 
 
 class Stage:
@@ -18,6 +36,9 @@ class Stage:
     OUTPUTS: ClassVar[tuple[type[Record], ...]] = ()
     RESUMES: ClassVar[tuple[type[Record], ...]] = ()  # own outputs handed back to `resume` after a crash
     RESUMES_LAPS: ClassVar[bool] = False  # also hand them back when a looped recording starts again
+    LOOKS_AHEAD: ClassVar[bool] = False  # plain `analyze` then calls `with_hindsight` instead of `push` and `finish`
+    FILES: ClassVar[tuple[str, ...]] = ()  # what `write_results`, in the `results` module beside the stage, may write
+    SERIES: ClassVar[tuple[type[Series], ...]] = ()
 
     def __init__(self, athlete: Athlete) -> None:
         self.athlete = athlete
@@ -28,6 +49,10 @@ class Stage:
     def finish(self) -> Iterable[Record]:
         """The stream has ended: give what was held back."""
         return ()
+
+    def with_hindsight(self, replay: Replay) -> Iterable[Record]:
+        """The whole output, from an input that can be read as often as needed."""
+        raise NotImplementedError
 
     def resume(self, record: Record) -> None:
         """Take up the last record of a kind in RESUMES that an earlier instance gave, before any `push`."""

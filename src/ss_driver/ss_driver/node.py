@@ -6,7 +6,6 @@ from collections.abc import Iterator
 
 from ss_msgs.msg import Progress, Status
 
-from ss_core.checkpoint import Checkpoint
 from ss_core.config import Athlete
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
@@ -14,11 +13,12 @@ from ss_core.records.notice import Notice
 from ss_core.ros.node import run
 from ss_core.ros.outlet import Outlet
 from ss_core.ros.peer import Peer
+from ss_core.storage.checkpoint import Checkpoint
 from ss_driver.edges import RawTopics
-from ss_driver.feeds import Item, Live, Replay
-from ss_driver.inputs import recording_of
-from ss_driver.pacing import SILENT_S, Pacer
-from ss_driver.settings import SourceSettings
+from ss_driver.feeding.feeds import Item, Live, Replay
+from ss_driver.feeding.inputs import recording_of
+from ss_driver.feeding.pacing import SILENT_S, Pacer
+from ss_driver.settings.source import SourceSettings
 
 REMIND_S = 20.0  # say this often which nodes the start waits for
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ss_core.kernels import Quat, Vec, about_z, compiled, dot, inverse, multiply, normalized, quat, rotate, vec
+from ss_core.geometry.kernels import Quat, Vec, about_z, compiled, dot, inverse, multiply, normalized, quat, rotate, vec
 from ss_core.records.base import Array
 from ss_fusion.filters import Estimate
 from ss_fusion.settings import FusionSettings
@@ -24,13 +24,13 @@ class Madgwick:
     """It runs with and without magnetometer side by side, to tell which part of the heading is magnetic."""
 
     def __init__(self, rate_hz: float, settings: FusionSettings) -> None:
-        self._step_s, self._beta = 1 / rate_hz, settings.beta
+        self._period_s, self._beta = 1 / rate_hz, settings.beta
         self._state = np.zeros(10)  # q with magnetometer, q without, seconds run, mean field strength
 
     def update(self, gyr: Array, acc: Array, mag: Array | None) -> Estimate:
         q, heading, disturbed = np.empty((len(gyr), 4)), np.empty(len(gyr)), np.empty(len(gyr), bool)
         field = np.zeros_like(gyr) if mag is None else mag
-        _run(self._state, self._step_s, self._beta, gyr, acc, field, q, heading, disturbed)
+        _run(self._state, self._period_s, self._beta, gyr, acc, field, q, heading, disturbed)
         return Estimate(q, 0.0, heading, disturbed)
 
     def restart(self) -> None:
@@ -54,7 +54,7 @@ def _plus(a: Quat, k: float, b: Quat) -> Quat:
 
 
 @compiled
-def _step(q: Quat, gyr: Vec, acc: Vec, mag: Vec, beta: float, step_s: float) -> Quat:
+def _step(q: Quat, gyr: Vec, acc: Vec, mag: Vec, beta: float, period_s: float) -> Quat:
     change = multiply(q, (0.0, gyr[0] / 2, gyr[1] / 2, gyr[2] / 2))
     if dot(acc, acc) > 0:
         g = gradient(q, (0.0, 0.0, 1.0), acc)
@@ -63,7 +63,7 @@ def _step(q: Quat, gyr: Vec, acc: Vec, mag: Vec, beta: float, step_s: float) -> 
             g = _plus(g, 1.0, gradient(q, (0.0, math.hypot(h[0], h[1]) / strength, h[2] / strength), mag))
         if g[0] ** 2 + g[1] ** 2 + g[2] ** 2 + g[3] ** 2 > 1e-24:  # rounding error has no direction
             change = _plus(change, -beta, normalized(g))
-    return normalized(_plus(q, step_s, change))
+    return normalized(_plus(q, period_s, change))
 
 
 @compiled
@@ -75,24 +75,24 @@ def _level(acc: Vec) -> Quat:
 
 @compiled
 def _run(
-    state: Array, step_s: float, beta: float, gyr: Array, acc: Array, mag: Array, q: Array, heading: Array, bad: Array
+    state: Array, period_s: float, beta: float, gyr: Array, acc: Array, mag: Array, q: Array, heading: Array, bad: Array
 ) -> None:
     q9, q6, age_s, mean = quat(state[:4]), quat(state[4:8]), state[8], state[9]
     for i in range(len(gyr)):
         rate, force, field = vec(gyr[i]), vec(acc[i]), vec(mag[i])
         gain = max(beta, START_BETA * (1 - age_s / START_S))
-        q6 = _step(q6, rate, force, (0.0, 0.0, 0.0), gain, step_s) if age_s else _level(force)
+        q6 = _step(q6, rate, force, (0.0, 0.0, 0.0), gain, period_s) if age_s else _level(force)
         strength = math.sqrt(dot(field, field))
         if mean:
-            q9 = _step(q9, rate, force, field, gain, step_s)
+            q9 = _step(q9, rate, force, field, gain, period_s)
         elif strength:
             h = rotate(q6, field)
             q9, mean = multiply(about_z(math.atan2(h[0], h[1])), q6), strength
         else:
             q9 = q6
         if strength:
-            mean += (strength - mean) * step_s / FIELD_MEMORY_S
-        age_s += step_s
+            mean += (strength - mean) * period_s / FIELD_MEMORY_S
+        age_s += period_s
         between = multiply(q9, inverse(q6))
         heading[i] = 2 * math.atan(between[3] / between[0])
         bad[i] = abs(strength - mean) >= FIELD_TOLERANCE * mean

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ss_core.kernels import Quat, Vec, compiled, dot, normalized, rotate, vec
+from ss_core.geometry.kernels import Quat, Vec, compiled, dot, normalized, rotate, vec
 from ss_core.records.base import Array, Bytes
 from ss_core.records.blocks import MISSING, ImuBlock
 
@@ -64,7 +64,7 @@ class Screened(NamedTuple):
 
 class Screen:
     def __init__(self, sensors: int, rate_hz: float) -> None:
-        self._step_s = 1 / rate_hz
+        self._period_s = 1 / rate_hz
         self._state = np.zeros(sensors, _STATE)
         self._state["mag_age_s"] = self._state["test_age_s"] = np.inf
 
@@ -74,7 +74,7 @@ class Screen:
         out = Screened(gyr, acc, mag, np.empty((count, n), np.uint8), np.zeros(count, np.uint8))
         given = block.gyr, block.acc, block.mag if use_mag else block.mag[:0], block.flags
         rows: list[Any] = [r if r.flags.carray else r.copy() for r in given]  # one layout, so one compiled version
-        _screen(self._state, self._step_s, rows[0], rows[1], rows[2], rows[3], *out)
+        _screen(self._state, self._period_s, rows[0], rows[1], rows[2], rows[3], *out)
         return out
 
 
@@ -111,24 +111,24 @@ def _check_axes(state: Any, field: Vec) -> None:
 
 
 @compiled
-def _follow_field(state: Any, field: Vec, step_s: float) -> None:
-    half = -step_s / 2
+def _follow_field(state: Any, field: Vec, period_s: float) -> None:
+    half = -period_s / 2
     turn: Quat = normalized((1.0, half * state.gyr[0], half * state.gyr[1], half * state.gyr[2]))
     _put(state.test_predicted, rotate(turn, vec(state.test_predicted)))
-    state.test_age_s += step_s
+    state.test_age_s += period_s
     if _usable(field) and dot(field, field) > 0:
         _check_axes(state, field)
         _put(state.mag, field)
         state.mag_age_s = 0.0
     else:
         _put(state.mag, rotate(turn, vec(state.mag)))
-        state.mag_age_s += step_s
+        state.mag_age_s += period_s
 
 
 @compiled
 def _screen(
     states: Any,
-    step_s: float,
+    period_s: float,
     gyr: Array,
     acc: Array,
     mag: Array,
@@ -140,7 +140,7 @@ def _screen(
     seen: Bytes,
 ) -> None:
     zero = (0.0, 0.0, 0.0)
-    decay = math.exp(-step_s / SPEED_MEMORY_S)
+    decay = math.exp(-period_s / SPEED_MEMORY_S)
     for i in range(len(flags)):
         for s in range(len(states)):
             state = states[s]
@@ -153,7 +153,7 @@ def _screen(
             mark = 0
             if flags[i, s] & MISSING or not known:
                 mark, force = UNKNOWN, zero
-                state.gap_s += step_s
+                state.gap_s += period_s
                 state.mag_age_s = state.test_age_s = np.inf
             else:
                 if has_rate:
@@ -166,7 +166,7 @@ def _screen(
                 mark |= 0 if has_rate else NO_GYR
                 force = force if has_force else zero
                 if len(mag):
-                    _follow_field(state, (mag[i, s, 0], mag[i, s, 1], mag[i, s, 2]), step_s)
+                    _follow_field(state, (mag[i, s, 0], mag[i, s, 1], mag[i, s, 2]), period_s)
             field = vec(state.mag)
             if state.rejected or state.mag_age_s > MAG_HOLD_S:
                 mark |= NO_MAG | (MAG_REJECTED if state.rejected else 0)

@@ -1,14 +1,13 @@
 """The config file's `fusion` section."""
 
-from typing import Literal
-
 from pydantic import Field
 
+from ss_core.extensions import CodeName
 from ss_core.settings import Settings
 
 
 class FusionSettings(Settings):
-    filter: Literal["vqf", "madgwick"] = "vqf"
+    filter: CodeName = "vqf"  # or madgwick, or a lab's own
     use_mag: bool = True
     tau_acc_s: float = Field(3.0, ge=0.1, le=100)  # VQF's default: longer trusts the gyroscope more for tilt
     tau_mag_s: float = Field(9.0, ge=0.1, le=1000)  # the same for heading

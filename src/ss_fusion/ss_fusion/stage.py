@@ -1,10 +1,12 @@
 """IMU blocks in, orientation blocks out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
+from ss_core.anatomy.body import GRAVITY
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import ImuBlock, OrientationBlock
@@ -12,6 +14,7 @@ from ss_core.records.notice import Notice
 from ss_core.stage import Stage
 from ss_fusion.filters import Filter, Vqf
 from ss_fusion.madgwick import Madgwick
+from ss_fusion.own_filter import FILTERS, OwnFilter
 from ss_fusion.screen import MAG_REJECTED, NO_GYR, NO_MAG, RESTART, UNKNOWN, Screen, Screened
 from ss_fusion.settings import FusionSettings
 
@@ -28,6 +31,16 @@ WARNINGS = {
 }
 
 
+def chosen_filter(athlete: Athlete) -> Callable[[float], Filter]:
+    """What makes one sensor's filter from the sample rate."""
+    settings = athlete.settings("fusion", FusionSettings)
+    if settings.filter in FILTERS.built_in:
+        return partial(Vqf if settings.filter == "vqf" else Madgwick, settings=settings)
+    own = partial(OwnFilter, FILTERS.load(settings.filter, athlete.file))
+    own(100.0).update(np.zeros((5, 3)), np.tile([0.0, 0.0, GRAVITY], (5, 1)), None)  # a wrong shape shows at the start
+    return own
+
+
 class FusionStage(Stage):
     INPUTS = (ImuBlock,)
     OUTPUTS = (OrientationBlock,)
@@ -35,6 +48,7 @@ class FusionStage(Stage):
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)
         self.settings = athlete.settings("fusion", FusionSettings)
+        self._new_filter = chosen_filter(athlete)
         self._screen: Screen | None = None
         self._filters: dict[int, Filter] = {}
         self._gyroless: set[int] = set()
@@ -73,7 +87,7 @@ class FusionStage(Stage):
                 self._filters[s] = Vqf(rate_hz, self.settings, has_gyr=False)
                 self._gyroless.add(s)
             elif s in self._gyroless or s not in self._filters:
-                self._filters[s] = (Vqf if self.settings.filter == "vqf" else Madgwick)(rate_hz, self.settings)
+                self._filters[s] = self._new_filter(rate_hz)
                 self._gyroless.discard(s)
             else:
                 self._filters[s].restart()

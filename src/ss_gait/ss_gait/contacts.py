@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ss_core.kernels import compiled
+from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
 from ss_gait.history import LIFT, NONE, PELVIS_LIFT, PITCH, THIGH, TIMER, History
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ss_core.errors import InputError
-from ss_core.files import atomic, spreadsheet_text
 from ss_core.records.base import Array
 from ss_core.records.gait import CURVE_POINTS, Stride
+from ss_core.storage.files import atomic, spreadsheet_text
 from ss_gait.samples import Samples
 
 FILE = "stride_curves.csv"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ss_core.body import ANGLE_NAMES, GRAVITY, SEGMENTS, SIDES
-from ss_core.kernels import compiled, dot, inverse, quat, rotate, vec
+from ss_core.anatomy.body import ANGLE_NAMES, GRAVITY, SEGMENTS, SIDES
+from ss_core.geometry.kernels import compiled, dot, inverse, quat, rotate, vec
 from ss_core.records.base import Array, Bytes
 from ss_core.records.blocks import ACC_CLIPPED, GYR_CLIPPED, MISSING, BodyBlock
 

@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from ss_core.body import SIDES
-from ss_core.kernels import compiled
+from ss_core.anatomy.body import SIDES
+from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
 from ss_core.records.gait import CURVE_POINTS, Stride
 from ss_gait.history import ADDUCTION, ANKLE, CHANNELS, HIP, KNEE, LEFT_X, LEFT_Y, PITCH, SACRUM_G, SHANK_G, History

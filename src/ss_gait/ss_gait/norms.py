@@ -14,7 +14,7 @@ from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_core.records.gait import CURVE_POINTS
 from ss_core.settings import Settings, check_version, validate
-from ss_core.text import read_text
+from ss_core.tables.text import read_text
 from ss_gait.curves import MIN_STRIDES, Curves, Key, mean_curves
 from ss_gait.samples import Comparison, Samples, compare
 from ss_gait.settings import GaitSettings

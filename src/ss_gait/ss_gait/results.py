@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import median
 from typing import Any
 
-from ss_core.body import SIDES
+from ss_core.anatomy.body import SIDES
 from ss_core.records.calibration import Calibration
 from ss_core.records.gait import Stride
 from ss_core.records.load import MUSCLES, Peak

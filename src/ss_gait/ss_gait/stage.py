@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ss_core.body import ANGLES, JOINTS, SEGMENTS, SIDES
+from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS, SIDES
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
@@ -27,6 +27,7 @@ MAX_LABEL_WAIT_S = 30.0  # of samples: far beyond any delay, so the labels have 
 class GaitStage(Stage):
     INPUTS = (BodyBlock, Activity)
     OUTPUTS = (Stride,)
+    FILES = ("strides.csv", "stride_curves.csv", "stride_means.csv")
 
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)

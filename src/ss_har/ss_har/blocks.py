@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ss_core.body import ANGLES, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS
 from ss_core.records.base import Array
 from ss_core.records.blocks import MISSING, BodyBlock, ImuBlock
 

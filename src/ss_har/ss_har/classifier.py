@@ -7,7 +7,7 @@ import numpy as np
 
 from ss_core.records.base import Array
 from ss_har import intensity
-from ss_har.frames import Indices, usable_sensors
+from ss_har.bins import Indices, usable_sensors
 from ss_har.methods import METHODS
 from ss_har.model import KICKS, UNKNOWN, Expert, Model
 from ss_har.views import cover
@@ -49,26 +49,31 @@ class Classifier:
             ]
         return self._plans[mask, segments]
 
-    def __call__(self, frames: Array, centres: Indices, segments: tuple[str, ...]) -> tuple[Array, list[int]]:
+    def __call__(self, bins: Array, centres: Indices, segments: tuple[str, ...]) -> tuple[Array, list[int]]:
         """(centres, labels), all zero where there is no data; and the usable sensors of each centre, as bits."""
-        masks = usable_sensors(frames, centres, self.method.needs).tolist()
+        masks = usable_sensors(bins, centres, self.method.needs).tolist()
         result = np.zeros((len(centres), len(self.labels)))
+        if own := self.model.own:
+            for row in np.flatnonzero(masks).tolist():
+                result[row, : len(own.labels)] = own.probabilities(bins, int(centres[row]), segments)
+                result[row, self.labels.index(UNKNOWN)] += max(1 - result[row].sum(), 0.0)
+            return result, masks
         stop = 0
         for mask, same in groupby(masks):
             start, stop = stop, stop + len(list(same))
             rows, plan = result[start:stop], self.plan(mask, segments)
             for part in plan:
-                rows += self._ask(part, frames, centres[start:stop])
+                rows += self._ask(part, bins, centres[start:stop])
             if plan:
                 rows[:, self.labels.index(UNKNOWN)] += 1 - rows.sum(1)  # the share of experts to which it is new
             elif self.falls_back:
-                found = intensity.intensity_probabilities(frames, centres[start:stop], segments)
+                found = intensity.intensity_probabilities(bins, centres[start:stop], segments)
                 rows[:, [self.labels.index(name) for name in intensity.CLASSES]] = np.nan_to_num(found)
         return result, masks
 
-    def _ask(self, part: Part, frames: Array, centres: Indices) -> Array:
+    def _ask(self, part: Part, bins: Array, centres: Indices) -> Array:
         def probabilities(expert: Expert) -> Array:
-            return expert.predict(self.method.features[expert.task](frames, centres, expert.view, part.sensors))
+            return expert.predict(self.method.features[expert.task](bins, centres, expert.view, part.sensors))
 
         result = probabilities(part.expert) @ part.columns
         if ball := self._ball.get(part.expert.view):

@@ -3,16 +3,16 @@
 import math
 
 from ss_core.records.base import Array
-from ss_har.frames import CLIPPED
+from ss_har.bins import CLIPPED
 from ss_har.swings import swing_speed
 
-SWING = 30  # frames that a kick's forward swing lasts
+SWING = 30  # bins that a kick's forward swing lasts
 
 
-def restored_swing_speed(frames: Array, sensor: int, at: int) -> float:
+def restored_swing_speed(bins: Array, sensor: int, at: int) -> float:
     """rad/s: the top of half a sine wave that stays above the measured speed for as long as the gyroscope clipped.
 
     The slopes either side would say more, but the ball's impact hides the later one.
     """
-    clipped = int((frames[at - SWING // 2 : at + SWING // 2, sensor, CLIPPED] > 0).sum())
-    return swing_speed(frames, sensor, at) / math.cos(math.pi / 2 * min(clipped, SWING - 1) / SWING)
+    clipped = int((bins[at - SWING // 2 : at + SWING // 2, sensor, CLIPPED] > 0).sum())
+    return swing_speed(bins, sensor, at) / math.cos(math.pi / 2 * min(clipped, SWING - 1) / SWING)

@@ -27,6 +27,8 @@ def coverage(
     if plan:
         views = ", ".join(dict.fromkeys(describe(part.expert.view) for part in plan))
         text = f"the model {model.about.get('name', '')!r} ({model.method} method) on {views}"
+    elif model.own:
+        text, seen = f"the model {model.about['name']!r}", set(model.classes)
     elif classifier.falls_back:
         text, seen = "movement intensity", set(intensity.CLASSES)
     else:
@@ -35,7 +37,7 @@ def coverage(
     on_legs = any(segments[sensor] for _, sensor, _ in finder.watched(sensors_in(usable, segments)))
     if on_legs or not seen.isdisjoint(KICKS) or (plan and model.of_task("ball")):
         seen |= set(KICKS)
-    names = dict.fromkeys((*(model.classes if model.experts else FOOTBALL), *EVENTS))
+    names = dict.fromkeys((*(model.classes if model.experts or model.own else FOOTBALL), *EVENTS))
     measures = {name: float(name in seen) for name in names if name != UNKNOWN}
     if model.experts and not plan and too_short:
         level, limits = "warn", "The recording is too short for the activity model, which needs a second or more."

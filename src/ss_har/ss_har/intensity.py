@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ss_core.kernels import compiled
+from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
-from ss_har.frames import ACC, STEP, Indices
+from ss_har.bins import ACC, INTERVAL, Indices
 from ss_har.views import role_of
 
 CLASSES = ("stand", "walk", "run")
-HALF_WINDOW = 60  # frames; the window holds a whole stride of slow walking
+HALF_WINDOW = 60  # bins; the window holds a whole stride of slow walking
 
 # MAD in m/s² at which standing becomes walking, and walking running. Lower segments are shaken harder.
 LIMITS = {"torso": (0.35, 4.2), "thigh": (0.5, 5.0), "shank": (0.5, 5.5), "foot": (0.7, 9.0), "any": (0.45, 5.2)}
@@ -18,22 +18,22 @@ SHARPNESS = 6.0  # a MAD 1.5 times a limit is on its far side with a probability
 
 
 @compiled
-def _probabilities(frames: Array, centres: Indices, limits: Array) -> Array:
+def _probabilities(bins: Array, centres: Indices, limits: Array) -> Array:
     result = np.full((len(centres), 3), np.nan)
     norms = np.empty(2 * HALF_WINDOW)
     for row in range(len(centres)):
         centre = centres[row]
         moving = running = sensors = 0.0
-        for s in range(frames.shape[1]):
+        for s in range(bins.shape[1]):
             count = near = 0
             total = deviation = 0.0
             for i in range(centre - HALF_WINDOW, centre + HALF_WINDOW):
-                norm = math.sqrt(frames[i, s, ACC] ** 2 + frames[i, s, ACC + 1] ** 2 + frames[i, s, ACC + 2] ** 2)
+                norm = math.sqrt(bins[i, s, ACC] ** 2 + bins[i, s, ACC + 1] ** 2 + bins[i, s, ACC + 2] ** 2)
                 if not math.isnan(norm):
                     norms[count] = norm
                     total += norm
                     count += 1
-                    near += abs(i - centre) <= STEP // 2
+                    near += abs(i - centre) <= INTERVAL // 2
             if near == 0 or count < HALF_WINDOW // 2:
                 continue
             for i in range(count):
@@ -48,6 +48,6 @@ def _probabilities(frames: Array, centres: Indices, limits: Array) -> Array:
     return result
 
 
-def intensity_probabilities(frames: Array, centres: Indices, segments: tuple[str, ...]) -> Array:
+def intensity_probabilities(bins: Array, centres: Indices, segments: tuple[str, ...]) -> Array:
     """(centres, CLASSES); NaN where no sensor has data."""
-    return _probabilities(frames, centres, np.array([LIMITS[role_of(name)] for name in segments]))
+    return _probabilities(bins, centres, np.array([LIMITS[role_of(name)] for name in segments]))

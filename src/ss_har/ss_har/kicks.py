@@ -7,25 +7,25 @@ import numpy as np
 
 from ss_core.records.activity import Event
 from ss_core.records.base import Array
+from ss_har.bins import ACC, BIN_HZ, CLIPPED, PEAK_SPEED
 from ss_har.clipping import restored_swing_speed
-from ss_har.frames import ACC, CLIPPED, FRAME_HZ, PEAK_SPEED
 from ss_har.model import NO_KICK, Expert, Model
 from ss_har.published import MASCHER_HALF, transverse_acceleration
 from ss_har.settings import ActivitySettings
 from ss_har.swings import MIN_SWING_RAD_S, find_swings, jolt, swing_features, swing_speed
 from ss_har.views import View, kick_leads, role_of, side_of
 
-HALF_SPAN = 30  # frames either side of the swing: from the backswing to the follow-through
+HALF_SPAN = 30  # bins either side of the swing: from the backswing to the follow-through
 # The doubt allowed for a pass, against that for a shot. Only a shank feels a gentle pass well, and the expert for a
 # lone shank is trained to be unsure.
 PASS_DOUBT = {("shank",): 1.3, ("shank", "shank"): 1.0}
 FAINT_PASS_DOUBT = 0.4
-CONTACT = (-5, 16)  # frames around the fastest swing in which the ball is struck
+CONTACT = (-5, 16)  # bins around the fastest swing in which the ball is struck
 UNSURE = "kind_is_unsure"  # the measure of a kick whose clipped gyroscope leaves shot or pass in doubt
 
 
 class Kick(NamedTuple):
-    swing: int  # frame of the stream
+    swing: int  # bin of the stream
     confidence: float
     event: Event
 
@@ -37,7 +37,7 @@ def least_confidence(settings: ActivitySettings, view: View, kind: str) -> float
 
 
 class KickFinder:
-    """Frame numbers are those of the stream; `first` is the number of `frames[0]`."""
+    """Bin numbers are those of the stream; `first` is the number of `bins[0]`."""
 
     def __init__(self, model: Model, settings: ActivitySettings, rate_hz: float) -> None:
         self.experts, self._settings, self._rate_hz = model.of_task("kick"), settings, float(rate_hz)
@@ -53,55 +53,55 @@ class KickFinder:
                 legs.append((self.experts[role,], sensor, -1))
         return legs
 
-    def among_swings(self, frames: Array, first: int, start: int, stop: int, sensors: dict[int, str]) -> list[Kick]:
+    def among_swings(self, bins: Array, first: int, start: int, stop: int, sensors: dict[int, str]) -> list[Kick]:
         """Every swing from `start` to `stop` that looks like a kick. One kick may give several."""
         kicks = []
         for expert, sensor, other in self.watched(sensors):
-            swings = find_swings(frames, sensor, start - first, stop - first, MIN_SWING_RAD_S[expert.view[0]])
+            swings = find_swings(bins, sensor, start - first, stop - first, MIN_SWING_RAD_S[expert.view[0]])
             if not len(swings):
                 continue
-            rows = expert.predict(swing_features(frames, swings, sensor, other, self._rate_hz)).tolist()
+            rows = expert.predict(swing_features(bins, swings, sensor, other, self._rate_hz)).tolist()
             for swing, row in zip(swings.tolist(), rows, strict=True):
                 kinds = {name: value for name, value in zip(expert.classes, row, strict=True) if name != NO_KICK}
                 kind, confidence = max(kinds, key=kinds.__getitem__), sum(kinds.values())
                 if confidence >= least_confidence(self._settings, expert.view, kind):
-                    kicks.append(self._measure(frames, first, swing, sensor, sensors[sensor], kind, confidence))
+                    kicks.append(self._measure(bins, first, swing, sensor, sensors[sensor], kind, confidence))
         return sorted(kicks, key=lambda kick: kick.swing)
 
     def in_span(
-        self, frames: Array, first: int, start: int, stop: int, sensors: dict[int, str], label: str, confidence: float
+        self, bins: Array, first: int, start: int, stop: int, sensors: dict[int, str], label: str, confidence: float
     ) -> Kick | None:
         """The kick in a stretch that a window classifier has labelled as one, by Mascher's rule."""
         leads = tuple(sensor for _, sensor, _ in kick_leads(sensors)) or tuple(sensors)
         if not leads:
             return None
         centre, half = (start + stop) // 2 - first, (stop - start) // 2 + HALF_SPAN
-        across = transverse_acceleration(frames, centre, leads)[:, MASCHER_HALF - half : MASCHER_HALF + half]
+        across = transverse_acceleration(bins, centre, leads)[:, MASCHER_HALF - half : MASCHER_HALF + half]
         leg, offset = divmod(int(across.argmax()), 2 * half)
         sensor, peak = leads[leg], centre - half + offset
         near = range(peak - CONTACT[1], peak - CONTACT[0])
-        swing = max(near, key=lambda at: np.nan_to_num(swing_speed(frames, sensor, at)))
-        return self._measure(frames, first, swing, sensor, sensors[sensor], label, confidence)
+        swing = max(near, key=lambda at: np.nan_to_num(swing_speed(bins, sensor, at)))
+        return self._measure(bins, first, swing, sensor, sensors[sensor], label, confidence)
 
     def _measure(
-        self, frames: Array, first: int, swing: int, sensor: int, segment: str, kind: str, confidence: float
+        self, bins: Array, first: int, swing: int, sensor: int, segment: str, kind: str, confidence: float
     ) -> Kick:
         start, stop = swing + CONTACT[0], swing + CONTACT[1]
         measures = {"confidence": confidence}
-        swing_deg_s = math.degrees(swing_speed(frames, sensor, swing))
+        swing_deg_s = math.degrees(swing_speed(bins, sensor, swing))
         if role_of(segment) == "shank" and math.isfinite(swing_deg_s):
-            measures["peak_shank_deg_s"] = math.degrees(np.nanmax(frames[start:stop, sensor, PEAK_SPEED]))
-            measures["peak_is_lower_bound"] = float((frames[start:stop, sensor, CLIPPED] > 0).any())
+            measures["peak_shank_deg_s"] = math.degrees(np.nanmax(bins[start:stop, sensor, PEAK_SPEED]))
+            measures["peak_is_lower_bound"] = float((bins[start:stop, sensor, CLIPPED] > 0).any())
             measures["shank_swing_deg_s"] = swing_deg_s
             if kind == "kick" or self._by_speed:
                 kind = "shot" if swing_deg_s >= self._settings.shot_swing_deg_s else "pass"
                 if kind == "pass" and measures["peak_is_lower_bound"]:
                     measures[UNSURE] = 1.0
-                    if math.degrees(restored_swing_speed(frames, sensor, swing)) >= self._settings.shot_swing_deg_s:
+                    if math.degrees(restored_swing_speed(bins, sensor, swing)) >= self._settings.shot_swing_deg_s:
                         kind = "shot"
-        elif (frames[start:stop, sensor, CLIPPED] > 0).any():
+        elif (bins[start:stop, sensor, CLIPPED] > 0).any():
             measures[UNSURE] = 1.0
-        time_s = (first + jolt(frames, sensor, ACC, start, stop)[1]) / FRAME_HZ
-        start_s, end_s = (max(0, first + swing + offset) / FRAME_HZ for offset in (-HALF_SPAN, HALF_SPAN))
+        time_s = (first + jolt(bins, sensor, ACC, start, stop)[1]) / BIN_HZ
+        start_s, end_s = (max(0, first + swing + offset) / BIN_HZ for offset in (-HALF_SPAN, HALF_SPAN))
         event = Event(time_s, "shot" if kind == "kick" else kind, side_of(segment), start_s, end_s, measures)
         return Kick(first + swing, confidence, event)

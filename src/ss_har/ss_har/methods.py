@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ss_core.records.base import Array
 from ss_har import published
-from ss_har.frames import ACC, HIP, UP, Indices
+from ss_har.bins import ACC, HIP, UP, Indices
 from ss_har.views import View
 from ss_har.window_features import AHEAD, window_features
 
@@ -15,7 +15,7 @@ Features = Callable[[Array, Indices, View, tuple[int, ...]], Array]
 class Method(NamedTuple):
     features: dict[str, Features]  # for each task of its experts
     needs: int  # the channel without which a sensor is of no use
-    ahead: int  # frames read after a window's centre
+    ahead: int  # bins read after a window's centre
     votes: tuple[float, ...]  # the weights of neighbouring windows in a label
 
 

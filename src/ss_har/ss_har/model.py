@@ -13,11 +13,12 @@ import numpy as np
 from pydantic import Field
 
 from ss_core.errors import InputError
-from ss_core.files import atomic
 from ss_core.records.base import Array
 from ss_core.settings import Settings, check_version, validate
-from ss_har.frames import CHANNELS, MARGIN
+from ss_core.storage.files import atomic
+from ss_har.bins import CHANNELS, MARGIN
 from ss_har.methods import METHODS
+from ss_har.own_model import OwnModel
 from ss_har.predictors import Boosted, Forest, Network, Predictor, distances, standardise
 from ss_har.swings import LEG_FEATURES, OTHER_FEATURES
 from ss_har.views import KICK_VIEWS, ROLES, View
@@ -59,6 +60,7 @@ class Model:
     classes: tuple[str, ...]  # the labels that it gives
     experts: tuple[Expert, ...]
     about: dict[str, str] = field(default_factory=dict)  # where it comes from
+    own: OwnModel | None = None  # a lab's code, instead of experts; no file holds one
 
     def of_task(self, task: str) -> dict[View, Expert]:
         return {expert.view: expert for expert in self.experts if expert.task == task}

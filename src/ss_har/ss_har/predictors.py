@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ss_core.kernels import compiled
+from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
-from ss_har.frames import Indices
+from ss_har.bins import Indices
 
 MAX_Z = 6.0  # standardised features are cut here, so that one wild figure cannot outvote the rest
 

@@ -1,14 +1,25 @@
 """The `activity` section of the config."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from ss_core.extensions import CodeName
 from ss_core.settings import Settings, SettingsPath
+from ss_har.own_model import ACTIVITY_MODELS
+
+
+def _not_a_file(name: str) -> str:
+    if name not in ACTIVITY_MODELS.built_in and not ACTIVITY_MODELS.names_code(name):
+        raise ValueError("It should be a file, auto, intensity or package.module:Name")
+    return name
+
+
+_Name = Annotated[CodeName, AfterValidator(_not_a_file)]
 
 
 class ActivitySettings(Settings):
-    model: Annotated[Literal["auto", "intensity"] | SettingsPath, Field(union_mode="left_to_right")] = "auto"
+    model: Annotated[_Name | SettingsPath, Field(union_mode="left_to_right")] = "auto"
     # Below this the label is `unknown`. Between two classes the winner has at least 0.5, so a transition passes.
     min_confidence: float = Field(0.4, ge=0, le=1)
     # Lower finds gentler passes, and takes more touches of a dribble for passes.

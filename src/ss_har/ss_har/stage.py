@@ -10,32 +10,37 @@ from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.stage import Stage
+from ss_har.bins import CHANNELS, MARGIN
 from ss_har.blocks import body_block
 from ss_har.classifier import INTENSITY
 from ss_har.flights import find_flights
-from ss_har.frames import CHANNELS, MARGIN
 from ss_har.model import KICKS, Model, load_model, shipped_model
+from ss_har.own_model import ACTIVITY_MODELS, OwnModel
 from ss_har.recogniser import Recogniser
 from ss_har.settings import ActivitySettings
 from ss_har.swings import jolt, swing_speed
 from ss_har.views import cover, describe
 
 
-def chosen_model(settings: ActivitySettings) -> Model:
+def chosen_model(settings: ActivitySettings, config: Path | None = None) -> Model:
     if isinstance(settings.model, Path):
         return load_model(settings.model)
+    if settings.model not in ACTIVITY_MODELS.built_in:
+        own = OwnModel(ACTIVITY_MODELS.load(settings.model, config))
+        return Model("default", own.labels, (), {"name": settings.model}, own)
     return shipped_model() if settings.model == "auto" else INTENSITY
 
 
 class ActivityStage(Stage):
     INPUTS = (BodyBlock,)
     OUTPUTS = (Activity, Event)
+    FILES = ("activities.csv",)
 
     def __init__(self, athlete: Athlete, model: Model | None = None) -> None:
         """`model` replaces the one that the settings name."""
         super().__init__(athlete)
         self._settings = athlete.settings("activity", ActivitySettings)
-        self._model = model or chosen_model(self._settings)
+        self._model = model or chosen_model(self._settings, athlete.file)
         knows_kicks = self._model is INTENSITY or not set(KICKS).isdisjoint(self._model.classes)
         self._kick_model = self._model if knows_kicks else shipped_model()
         self._recogniser: Recogniser | None = None
@@ -45,10 +50,10 @@ class ActivityStage(Stage):
         swinging = np.sin(np.arange(400) / 20)[:, None, None] * np.full((4, 3), 5.0)
         for model in (None, INTENSITY):
             cls(athlete, model).push(body_block(swinging, swinging, 100.0, ("pelvis", "thigh_l", "shank_r", "")))
-        frames = np.zeros((2 * MARGIN, 1, CHANNELS))
-        find_flights(frames, MARGIN, np.zeros(1, np.int64))
-        swing_speed(frames, 0, MARGIN)
-        jolt(frames, 0, 0, MARGIN, MARGIN)
+        bins = np.zeros((2 * MARGIN, 1, CHANNELS))
+        find_flights(bins, MARGIN, np.zeros(1, np.int64))
+        swing_speed(bins, 0, MARGIN)
+        jolt(bins, 0, 0, MARGIN, MARGIN)
 
     def push(self, record: Record) -> list[Record]:
         assert isinstance(record, BodyBlock)

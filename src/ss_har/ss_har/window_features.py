@@ -10,13 +10,13 @@ from itertools import groupby
 
 import numpy as np
 
-from ss_core.body import GRAVITY
-from ss_core.kernels import compiled
+from ss_core.anatomy.body import GRAVITY
+from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
-from ss_har.frames import ACC_WORLD, GYR, GYR_WORLD, UP, Indices
+from ss_har.bins import ACC_WORLD, GYR, GYR_WORLD, UP, Indices
 from ss_har.views import View
 
-POOL = 4  # frames in a sample of a track
+POOL = 4  # bins in a sample of a track
 LENGTH = 50
 AHEAD = POOL * LENGTH // 2
 
@@ -27,16 +27,16 @@ SENSOR_FEATURES, PAIR_FEATURES = 68, 10
 
 
 @compiled
-def _fill_tracks(frames: Array, centre: int, sensor: int, tracks: Array) -> None:
+def _fill_tracks(bins: Array, centre: int, sensor: int, tracks: Array) -> None:
     for i in range(LENGTH):
         start = centre - AHEAD + POOL * i
         for k in range(3):
             spin = acc = turn = pose = 0.0
             for j in range(start, start + POOL):
-                spin += frames[j, sensor, GYR + k]
-                acc += frames[j, sensor, ACC_WORLD + k]
-                turn += frames[j, sensor, GYR_WORLD + k]
-                pose += frames[j, sensor, UP + k]
+                spin += bins[j, sensor, GYR + k]
+                acc += bins[j, sensor, ACC_WORLD + k]
+                turn += bins[j, sensor, GYR_WORLD + k]
+                pose += bins[j, sensor, UP + k]
             tracks[SPIN + k, i], tracks[ALONG + k, i] = spin / POOL, acc / POOL / GRAVITY
             tracks[TURN + k, i], tracks[POSE + k, i] = turn / POOL, pose / POOL
         tracks[LIFT, i] -= 1.0
@@ -130,16 +130,16 @@ def _sensor_features(tracks: Array, out: Array) -> None:
 
 
 @compiled
-def _features(frames: Array, centres: Indices, sensors: Indices, paired: Indices, size: int) -> Array:
+def _features(bins: Array, centres: Indices, sensors: Indices, paired: Indices, size: int) -> Array:
     out = np.empty((len(centres), size))
     one, two, other = np.empty((TRACKS, LENGTH)), np.empty((TRACKS, LENGTH)), np.empty(SENSOR_FEATURES)
     for row in range(len(centres)):
         at = s = 0
         for pair in paired:
-            _fill_tracks(frames, centres[row], sensors[s], one)
+            _fill_tracks(bins, centres[row], sensors[s], one)
             _sensor_features(one, out[row, at:])
             if pair:  # the mean of both legs, and whether they move together
-                _fill_tracks(frames, centres[row], sensors[s + 1], two)
+                _fill_tracks(bins, centres[row], sensors[s + 1], two)
                 _sensor_features(two, other)
                 for k in range(SENSOR_FEATURES):
                     out[row, at + k] = (out[row, at + k] + other[k]) / 2
@@ -160,5 +160,5 @@ def _layout(view: View) -> tuple[Indices, int]:
     return paired, SENSOR_FEATURES * len(paired) + PAIR_FEATURES * int(paired.sum())
 
 
-def window_features(frames: Array, centres: Indices, view: View, sensors: tuple[int, ...]) -> Array:
-    return _features(frames, centres, np.array(sensors, np.int64), *_layout(view))
+def window_features(bins: Array, centres: Indices, view: View, sensors: tuple[int, ...]) -> Array:
+    return _features(bins, centres, np.array(sensors, np.int64), *_layout(view))

@@ -1,25 +1,25 @@
-"""The load's result files. Totals are summed from the steps, so they survive a restarted node."""
+"""The load's result files. Totals are summed from the intervals, so they survive a restarted node."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ss_core.body import SIDES
+from ss_core.anatomy.body import SIDES
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Array
-from ss_core.records.load import LOADS, STEPS_PER_S, Load, Peak
+from ss_core.records.load import INTERVALS_PER_S, LOADS, Load, Peak
 from ss_core.results import Session, write_table
-from ss_load import reasons
-from ss_load.fatigue import TRENDS, counts_in_trend, trend
 from ss_load.gnss.session import Located, placed, session_track
-from ss_load.khan import khan_signal, with_khan
-from ss_load.peaks import PEAK_NAMES
+from ss_load.muscles.fatigue import TRENDS, counts_in_trend, trend
+from ss_load.muscles.peaks import PEAK_NAMES
 from ss_load.settings import LoadSettings
-from ss_load.summary import TURN_MEASURES, hamstring_totals, load_totals, share, turn_totals
-from ss_load.table import LEG_MUSCLES, PEAK_COLUMNS, Table, by_activity, labels_at, step_numbers, table_of
+from ss_load.summary import reasons
+from ss_load.summary.table import LEG_MUSCLES, PEAK_COLUMNS, Table, by_activity, interval_numbers, labels_at, table_of
+from ss_load.summary.totals import TURN_MEASURES, hamstring_totals, load_totals, share, turn_totals
+from ss_load.turns.khan import khan_signal, with_khan
 
 POSITION_DECIMALS = 7  # of a degree: a centimetre
 NOTABLY_OUTSIDE_S = 0.2  # less time outside the muscle model's range is a few samples at its very edge
@@ -39,7 +39,7 @@ def write_results(session: Session) -> dict[str, Any]:
     turns, located = _write_turns(session, settings, table, labels)
 
     loads = load_totals(table, session.duration_s)
-    heading_s = np.isfinite(table["heading"]).sum() / STEPS_PER_S
+    heading_s = np.isfinite(table["heading"]).sum() / INTERVALS_PER_S
     summary = {
         "player_load": loads["player_load"]["total"],
         **{name: {side: loads[f"{name}_{side}"]["total"] for side in SIDES} for name in ("hip_load", "knee_load")},
@@ -56,7 +56,7 @@ def write_results(session: Session) -> dict[str, Any]:
     return summary | {"load_absent": absent}
 
 
-def final_events(session: Session) -> list[Event]:
+def final_events(session: Session, found: Iterable[Event]) -> list[Event]:
     """Every event: kicks and jumps with their hamstring peaks, turns with what only the whole session tells."""
     settings = session.athlete.settings("load", LoadSettings)
     peaks: dict[tuple[str, float], dict[str, float]] = defaultdict(dict)
@@ -66,17 +66,17 @@ def final_events(session: Session) -> list[Event]:
             peaks[peak.kind, peak.start_s] |= {f"{name}_{peak.side}": peak.measures[name] for name in known}
     events = [
         replace(event, measures=event.measures | dict(sorted(peaks[event.kind, event.start_s].items())))
-        for event in session.records(Event)
+        for event in found
         if event.kind != "turn"
     ]
-    needs_steps = settings.gnss or settings.turns.method == "khan"
-    table = table_of(session.records(Load) if needs_steps else (), settings.strain_thresholds_pct)
+    needs_intervals = settings.gnss or settings.turns.method == "khan"
+    table = table_of(session.records(Load) if needs_intervals else (), settings.strain_thresholds_pct)
     return sorted(events + _final_turns(session, settings, table)[0], key=lambda event: (event.time_s, event.kind))
 
 
 def _on_grid(table: Table, name: str) -> Array:
-    """One value for every step since the start; NaN for those that were lost."""
-    numbers = step_numbers(table)
+    """One value for every interval since the start; NaN for those that were lost."""
+    numbers = interval_numbers(table)
     values = np.full(numbers.max(initial=-1) + 1, np.nan)
     values[numbers] = table[name]
     return values
@@ -89,7 +89,11 @@ def _final_turns(
     khan = {}
     if settings.turns.method == "khan":
         intensity, slope = khan_signal(_on_grid(table, "intensity"))
-        khan = {"time_s": (np.arange(len(slope)) + 0.5) / STEPS_PER_S, "intensity_mps2": intensity, "trend_mps3": slope}
+        khan = {
+            "time_s": (np.arange(len(slope)) + 0.5) / INTERVALS_PER_S,
+            "intensity_mps2": intensity,
+            "trend_mps3": slope,
+        }
         turns = [with_khan(turn, slope) for turn in turns]
     located = session_track(session, settings, _on_grid(table, "heading"))
     return [placed(turn, located.track) for turn in turns] if located.track else turns, located, khan
@@ -126,8 +130,8 @@ def _write_columns(session: Session, name: str, columns: dict[str, Array], decim
 
 
 def _binned(table: Table, bin_s: int, duration_s: float) -> tuple[Any, Array, Array, Array]:
-    """Each step's bin; each bin's end, its loads (NaN where none of it was measured) and their covered time."""
-    bins = step_numbers(table) // (bin_s * STEPS_PER_S)
+    """Each interval's bin; each bin's end, its loads (NaN where none of it was measured) and their covered time."""
+    bins = interval_numbers(table) // (bin_s * INTERVALS_PER_S)
     count = bins.max(initial=-1) + 1
     load, covered_s = np.zeros((2, count, len(LOADS)))
     np.add.at(load, bins, table["step"])

@@ -6,24 +6,24 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ss_core.body import ANGLES, GRAVITY, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLES, GRAVITY, JOINTS, SEGMENTS
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Array, Record
 from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.records.gait import Stride
-from ss_core.records.load import STEPS_PER_S, Load, LoadSummary, Peak, Position
+from ss_core.records.load import INTERVALS_PER_S, Load, LoadSummary, Peak, Position
 from ss_core.records.notice import Notice
 from ss_core.stage import Stage
 from ss_load.gnss.files import read_fixes
-from ss_load.kick_swings import KickSwings
-from ss_load.ledger import Ledger
-from ss_load.muscles import MuscleSeries
-from ss_load.peaks import EVENT_ACTIVITIES, MEMORY_S, PeakFinder, window_s
+from ss_load.loads.intervals import MOTION, Intervals
+from ss_load.loads.totals import Totals
+from ss_load.muscles.hamstrings import MuscleSeries
+from ss_load.muscles.peaks import EVENT_ACTIVITIES, MEMORY_S, PeakFinder, window_s
 from ss_load.settings import LoadSettings
-from ss_load.steps import MOTION, Steps
-from ss_load.totals import Totals
-from ss_load.turns import TurnFinder
+from ss_load.summary.live import Ledger
+from ss_load.turns.detection import TurnFinder
+from ss_load.turns.kick_swings import KickSwings
 
 MAX_WAITING = 10_000  # labels or spans kept while the body's topic is silent: over half an hour of them
 
@@ -34,6 +34,8 @@ class LoadStage(Stage):
     INPUTS = (BodyBlock, Activity, Event, Stride)
     OUTPUTS = (Load, Event, Peak, LoadSummary, Position)  # positions come from `edges.GnssEdge`
     RESUMES = (Load, LoadSummary)
+    FILES = ("load.csv", "load_minutes.csv", "load_activities.csv", "peaks.csv", "turns.csv", "track.csv", "khan.csv")
+    SERIES = (MuscleSeries,)
 
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)
@@ -41,7 +43,7 @@ class LoadStage(Stage):
         if settings.gnss:
             read_fixes(settings.gnss, settings.gnss_topic)  # a bad file should stop the run now, not at its end
         self._muscles = MuscleSeries(athlete)
-        self._steps = Steps(settings.strain_thresholds_pct)
+        self._intervals = Intervals(settings.strain_thresholds_pct)
         self._totals = Totals()
         self._turns = TurnFinder(settings.turns)
         self._swings = KickSwings()
@@ -49,7 +51,7 @@ class LoadStage(Stage):
         self._ledger = Ledger(settings)
         self._labels: deque[Activity] = deque(maxlen=MAX_WAITING)
         self._spans: deque[Stride | Event] = deque(maxlen=MAX_WAITING)
-        self._next_step, self._end_s = 0, 0.0
+        self._next_interval, self._end_s = 0, 0.0
 
     def push(self, record: Record) -> Iterable[Record]:
         out: list[Record] = []
@@ -59,14 +61,14 @@ class LoadStage(Stage):
             self._labels.append(record)
         elif isinstance(record, Stride) or (isinstance(record, Event) and record.kind in EVENT_ACTIVITIES):
             self._spans.append(record)
-        return out + self._catch_up(self._next_step / STEPS_PER_S)
+        return out + self._catch_up(self._next_interval / INTERVALS_PER_S)
 
     def finish(self) -> Iterable[Record]:
         if not self._end_s:
             return []
         out: list[Record] = []
-        if self._end_s > self._next_step / STEPS_PER_S + 1e-9:
-            out = self._close_steps(self._next_step, self._steps.open_row[None], self._end_s)
+        if self._end_s > self._next_interval / INTERVALS_PER_S + 1e-9:
+            out = self._close_intervals(self._next_interval, self._intervals.open_row[None], self._end_s)
         self._swings.add_turns(self._end_s, self._turns.finish())
         out += [*self._real_turns(), *self._catch_up(math.inf), *self._real_turns(math.inf)]
         sprints = self._peaks.end_sprint()
@@ -95,19 +97,19 @@ class LoadStage(Stage):
     def _follow(self, body: BodyBlock) -> list[Record]:
         imu, muscles = body.imu, self._muscles.rows(body)
         self._peaks.remember(imu.first, imu.rate_hz, muscles, body.angles)
-        first_step, rows = self._steps.push(body, muscles)
-        self._next_step, self._end_s = first_step + len(rows), imu.end / imu.rate_hz
+        first_interval, rows = self._intervals.push(body, muscles)
+        self._next_interval, self._end_s = first_interval + len(rows), imu.end / imu.rate_hz
         overdue_s = imu.first / imu.rate_hz - MEMORY_S  # their labels have stopped coming
         overdue = [*self._real_turns(overdue_s), *self._ledger.summaries(overdue_s)]
-        return [*overdue, *(self._close_steps(first_step, rows) if len(rows) else ())]
+        return [*overdue, *(self._close_intervals(first_interval, rows) if len(rows) else ())]
 
-    def _close_steps(self, first_step: int, rows: Array, until_s: float = math.inf) -> list[Record]:
-        loads = self._totals.records(first_step, rows, until_s)
-        for step, (load, (_, acc_x, acc_y, count)) in enumerate(
-            zip(loads, rows[:, MOTION].tolist(), strict=True), first_step
+    def _close_intervals(self, first_interval: int, rows: Array, until_s: float = math.inf) -> list[Record]:
+        loads = self._totals.records(first_interval, rows, until_s)
+        for interval, (load, (_, acc_x, acc_y, count)) in enumerate(
+            zip(loads, rows[:, MOTION].tolist(), strict=True), first_interval
         ):
-            turns = self._turns.push(step, load.heading, acc_x / max(count, 1), acc_y / max(count, 1))
-            self._ledger.add_step(load)
+            turns = self._turns.push(interval, load.heading, acc_x / max(count, 1), acc_y / max(count, 1))
+            self._ledger.add_interval(load)
             self._swings.add_turns(load.time_s, turns)
         return [*loads, *self._real_turns()]
 

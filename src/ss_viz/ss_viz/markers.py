@@ -7,9 +7,9 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ss_core.body import SIDES
+from ss_core.anatomy.body import SIDES
+from ss_core.anatomy.skeleton import POINTS, Pose, Skeleton
 from ss_core.config import Athlete
-from ss_core.pose import POINTS, Pose, Skeleton
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
 from ss_core.records.calibration import Calibration

@@ -8,8 +8,8 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
+from ss_core.anatomy.skeleton import spot_m
 from ss_core.config import Athlete
-from ss_core.pose import spot_m
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command("analyze")
@@ -24,8 +24,8 @@ def command(out: Path, overwrite: bool, causal: bool, **given: Any) -> None:
       shorts analyze session.csv --out results
       shorts analyze xsens/ --map B91=pelvis --map C45=thigh_l --map C3C=thigh_r --out results
     """
-    from ss_bringup import terminal
-    from ss_bringup.pipeline import analyze
+    from ss_bringup.console import terminal
+    from ss_bringup.offline.pipeline import analyze
 
     config = options.config_from(**given)
     with terminal.progress() as show:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command("batch")
@@ -36,8 +36,8 @@ def command(
       shorts batch season/*.csv --out results
       shorts batch season/*/ --dask tcp://127.0.0.1:8786 --out results
     """
-    from ss_bringup import terminal
-    from ss_bringup.batch import analyze_all
+    from ss_bringup.console import terminal
+    from ss_bringup.offline.batch import analyze_all
 
     shaped = options.overrides(**given)
     counts: Counter[str] = Counter()

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command("calibrate-sensors")
@@ -32,13 +32,13 @@ def command(quantity: str, file: Path, only: tuple[str, ...], overwrite: bool, *
       shorts calibrate-sensors acc six_sides.csv --out sensors.yaml
       shorts calibrate-sensors mag turning/ --sensor 00B42B91 --out sensors.yaml
     """
-    from ss_driver.devices.calibrate import calibrate
-    from ss_driver.recording import open_recording
-    from ss_driver.settings import SourceSettings
+    from ss_driver.recordings.opening import open_recording
+    from ss_driver.sensor_calibration.calibrate import calibrate
+    from ss_driver.settings.source import SourceSettings
 
     athlete = options.config_from(**given).athletes[0]
     settings = athlete.settings("source", SourceSettings).model_copy(update={"device_calibration": None})
-    recording = open_recording(given["input_path"], settings, athlete.namespace)
+    recording = open_recording(given["input_path"], settings, athlete.namespace, athlete.file)
     for line in calibrate(quantity, recording, settings, only, file, overwrite):
         click.echo(line)
     click.echo(f"Written to {file}. Name it as source.device_calibration in the config.")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command()
@@ -22,7 +22,7 @@ def command(folders: tuple[Path, ...], out: Path, overwrite: bool) -> None:
       shorts compare match --out squad
       shorts compare week1 week2 week3 --out zoe.html
     """
-    from ss_core.files import cannot_write, refuse_overwrite
+    from ss_core.storage.files import cannot_write, refuse_overwrite
     from ss_viz.report.comparison import write_comparison
     from ss_viz.report.results import read_all
 

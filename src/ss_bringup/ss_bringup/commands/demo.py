@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command("demo")
@@ -22,8 +22,8 @@ def command(overwrite: bool, **given: Any) -> None:
       shorts demo
       shorts demo --speed 4 --no-browser --out demo
     """
+    from ss_bringup.live.session import run_session
     from ss_bringup.results.folder import new_folder
-    from ss_bringup.session import run_session
 
     given["out"] = given["out"] or new_folder("demo")
     run_session(given["config"], options.overrides(simulate=True, **given), overwrite)

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
 from ss_bringup.commands.train import labelled_recordings, study_from
+from ss_bringup.console import options
 
 
 @click.command("evaluate")
@@ -24,8 +24,8 @@ def command(out: Path, overwrite: bool, given_model: str | None, **given: Any) -
       shorts evaluate anna.csv ben.csv cleo.csv --out evaluation
       shorts evaluate anna.csv --model auto --out evaluation
     """
-    from ss_core.files import cannot_write, refuse_overwrite
     from ss_core.settings import validate
+    from ss_core.storage.files import cannot_write, refuse_overwrite
     from ss_har.learning.report import FILES, as_text, write_evaluation
     from ss_har.settings import ActivitySettings
     from ss_har.stage import chosen_model

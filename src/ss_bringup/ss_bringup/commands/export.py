@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command()
@@ -29,7 +29,7 @@ def command(folder: Path, out: Path, knee_flexion: str, overwrite: bool) -> None
     Example:
       shorts export results --format opensim --out opensim
     """
-    from ss_bringup.opensim import export
+    from ss_bringup.export.opensim import export
 
     for line in export(folder, out, positive_knee=knee_flexion == "positive", overwrite=overwrite):
         click.echo(line)

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command("inspect")
@@ -21,13 +21,13 @@ def command(as_json: bool, **given: Any) -> None:
       shorts inspect session.csv
       shorts inspect xsens/ --rate 100 --map B91=pelvis --json
     """
-    from ss_driver.inspection import inspect
-    from ss_driver.recording import open_recording
-    from ss_driver.settings import SourceSettings
+    from ss_driver.recordings.inspection import inspect
+    from ss_driver.recordings.opening import open_recording
+    from ss_driver.settings.source import SourceSettings
 
     athlete = options.config_from(**given).athletes[0]
     settings = athlete.settings("source", SourceSettings)
-    found = inspect(open_recording(given["input_path"], settings, athlete.namespace))
+    found = inspect(open_recording(given["input_path"], settings, athlete.namespace, athlete.file))
     click.echo(json.dumps(found, indent=2) if as_json else "\n".join(map(_printable, _lines(found))))
 
 

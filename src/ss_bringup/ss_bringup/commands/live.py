@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 from ss_core.errors import InputError
 
 
@@ -23,7 +23,7 @@ def command(overwrite: bool, **given: Any) -> None:
       shorts live --config config/ximu3.yaml --out training
       shorts live --config config/team.yaml --out match
     """
-    from ss_bringup.session import run_session
+    from ss_bringup.live.session import run_session
 
     if not given["config"]:
         raise InputError("nothing says which devices to read", "Pass --config FILE.")

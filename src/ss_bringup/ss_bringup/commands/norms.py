@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 from ss_core.errors import InputError
 
 
@@ -29,8 +29,8 @@ def command(
       shorts analyze today.csv --norms squad.json --out today
       shorts norms injured/* --against squad.json
     """
-    from ss_core.files import cannot_write, refuse_overwrite
     from ss_core.settings import validate
+    from ss_core.storage.files import cannot_write, refuse_overwrite
     from ss_gait.curves import read_typical_curves
     from ss_gait.norms import Norms
     from ss_gait.settings import GaitSettings

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 
 @click.command("play")
@@ -24,6 +24,6 @@ def command(overwrite: bool, **given: Any) -> None:
       shorts play session.csv --out results
       shorts play results/bag --speed 4 --out again
     """
-    from ss_bringup.session import run_session
+    from ss_bringup.live.session import run_session
 
     run_session(given["config"], options.overrides(**given), overwrite)

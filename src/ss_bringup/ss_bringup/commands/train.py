@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ss_bringup import options
+from ss_bringup.console import options
 
 if TYPE_CHECKING:
     from ss_har.learning.study import Study
@@ -38,7 +38,7 @@ def study_from(
     seed: int,
     **given: Any,
 ) -> Study:
-    from ss_bringup.pipeline import body_blocks
+    from ss_bringup.offline.pipeline import body_blocks
     from ss_har.learning.study import Study, entries_of
 
     athlete = options.config_from(**given).athletes[0]
@@ -61,7 +61,7 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
       shorts play match.csv --model model.npz --out results
     """
     from ss_core.errors import InputError
-    from ss_core.files import refuse_overwrite
+    from ss_core.storage.files import refuse_overwrite
     from ss_har.views import describe
 
     refuse_overwrite(out, overwrite)

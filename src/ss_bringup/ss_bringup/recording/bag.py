@@ -17,7 +17,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from ss_core.errors import InputError
-from ss_core.files import atomic, cannot_write
+from ss_core.storage.files import atomic, cannot_write
 
 MAX_PENDING_BYTES = 8 << 20  # an accelerated replay is flushed at this size, so that memory stays flat
 PAGE_BYTES = 16384  # a block of samples is about this long; SQLite's default would chain four pages for it

@@ -6,32 +6,20 @@ from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
+from ss_bringup import graph
 from ss_core.config import Athlete, Config
 from ss_core.errors import InputError
-from ss_core.files import cannot_write, refuse_overwrite
+from ss_core.storage.files import cannot_write, refuse_overwrite
 
 WORK = ".work"  # a running session's spools and checkpoints
 BAG = "bag"
-RESULT_FILES = (
-    "summary.json",
-    "report.html",
-    "joint_angles.csv",
-    "orientations.csv",
-    "activities.csv",
-    "events.csv",
-    "muscles.csv",
-    "strides.csv",
-    "stride_curves.csv",
-    "stride_means.csv",
-    "load.csv",
-    "load_minutes.csv",
-    "load_activities.csv",
-    "peaks.csv",
-    "turns.csv",
-    "track.csv",
-    "khan.csv",
-    "calibration.yaml",
-)
+OWN_FILES = ("summary.json", "report.html", "joint_angles.csv", "orientations.csv", "events.csv")
+
+
+def result_files() -> list[str]:
+    """Every file that a run may write for an athlete."""
+    stages = [node.stage_class() for node in graph.STAGES]
+    return [*OWN_FILES, *(name for stage in stages for name in (*stage.FILES, *(s.FILE for s in stage.SERIES)))]
 
 
 def folder_of(out: Path, config: Config, athlete: Athlete) -> Path:
@@ -47,7 +35,7 @@ def prepare(out: Path, config: Config, overwrite: bool, inputs: Iterable[Path] =
     """Check that `out` may be written, and give an empty work folder in it. Old results stay until new ones exist."""
     if out.exists() and not out.is_dir():
         raise InputError("it is a file", "Give --out a folder.", file=out)
-    targets = [folder_of(out, config, athlete) / name for athlete in config.athletes for name in RESULT_FILES]
+    targets = [folder_of(out, config, athlete) / name for athlete in config.athletes for name in result_files()]
     bags = [path for path in out.glob(f"{BAG}*") if path.name == BAG or path.name[4:].isdigit()] if record else []
     for target in (*targets, *bags):
         refuse_overwrite(target, overwrite)
@@ -68,7 +56,7 @@ def deliver(staged: Path, folder: Path) -> None:
     """Replace a folder's results. `summary.json` goes first and comes last: where it is, the rest belongs to it."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for name in RESULT_FILES:
+        for name in result_files():
             (folder / name).unlink(missing_ok=True)
         for file in sorted(staged.iterdir(), key=lambda file: file.name == "summary.json"):
             file.replace(folder / file.name)

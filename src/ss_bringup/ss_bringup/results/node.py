@@ -8,14 +8,13 @@ from ss_bringup import graph
 from ss_bringup.results.folder import WORK, folder_of
 from ss_bringup.results.session import SpooledSession
 from ss_core.errors import InputError
-from ss_core.gaps import GapFiller
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock, OrientationBlock
+from ss_core.records.gaps import GapFiller
 from ss_core.records.notice import Notice
 from ss_core.ros.node import run
 from ss_core.ros.outlet import Outlet
 from ss_core.ros.peer import Peer
-from ss_load.stage import LoadStage
 
 
 class ResultsNode(Peer):
@@ -30,7 +29,9 @@ class ResultsNode(Peer):
             space = athlete.namespace
             self.outlets[space] = Outlet(self, athlete, [])
             self.sessions[space] = session = SpooledSession(athlete, (self.state or self.out / WORK) / space)
-            LoadStage.warm_up(athlete)  # the session computes muscles.csv with its kernels
+            for stage in (node.stage_class() for node in graph.STAGES):
+                if stage.SERIES:  # the session computes them with the stage's kernels
+                    stage.warm_up(athlete)
             self.gaps[space] = GapFiller(self.role, session.angles.rows)
             kinds = [k for k in graph.record_kinds() if k is not OrientationBlock or session.settings.orientations]
             self.topics[space] = [kind.TOPIC for kind in kinds]

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ss_bringup import graph
 from ss_bringup.results.spool import RecordSpool, SeriesSpool
 from ss_bringup.settings import ResultsSettings
-from ss_core.body import ANGLES
-from ss_core.checkpoint import Checkpoint
+from ss_core.anatomy.body import ANGLES
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock, OrientationBlock, join
 from ss_core.records.notice import Notice
 from ss_core.results import R
-from ss_load.muscles import MuscleSeries
+from ss_core.storage.checkpoint import Checkpoint
 
 BATCH_S = 1.0  # live blocks are gathered to this length: a twentieth of the calls, and little to lose
 
@@ -30,10 +30,9 @@ class SpooledSession:
         self._stream = Checkpoint(work, "stream")
         stream: tuple[float, tuple[str, ...], tuple[str, ...]] = self._stream.value or (1.0, (), ())
         self.rate_hz, self.sensors, self.segments = stream
-        self._muscle_series = MuscleSeries(athlete)
-        self.muscle_columns = list(self._muscle_series.columns)
         self.angles = SeriesSpool(work / "angles", 2 * len(ANGLES))
-        self.muscles = SeriesSpool(work / "muscles", len(self.muscle_columns))
+        tables = [kind(athlete) for node in graph.STAGES for kind in node.stage_class().SERIES]
+        self.series = [(table, SeriesSpool(work / Path(table.FILE).stem, len(table.columns))) for table in tables]
         self.orientations: SeriesSpool | None = None
         self._spools: dict[type[Record], RecordSpool] = {}
         self._batch: list[BodyBlock] = []
@@ -66,7 +65,8 @@ class SpooledSession:
         if stream != self._stream.value:
             self._stream.save(stream)
         self.angles.put(body.imu.first, np.degrees(np.hstack([body.angles, body.velocities])))
-        self.muscles.put(body.imu.first, self._muscle_series.rows(body))
+        for table, spool in self.series:
+            spool.put(body.imu.first, table.rows(body))
 
     def records(self, kind: type[R]) -> Iterator[R]:
         return iter(self._spool(kind))
@@ -80,7 +80,7 @@ class SpooledSession:
         return list(dict.fromkeys([*(last[key] for key in sorted(last)), *self._warnings]))
 
     def close(self) -> None:
-        for spool in (self.angles, self.muscles, self.orientations, *self._spools.values()):
+        for spool in (self.angles, self.orientations, *(spool for _, spool in self.series), *self._spools.values()):
             if spool:
                 spool.close()
         self._stream.close()

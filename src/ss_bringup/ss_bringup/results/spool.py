@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ss_core.files import cannot_write
 from ss_core.records.base import Array
+from ss_core.storage.files import cannot_write
 
 CHUNK_ROWS = 30_000
 

@@ -3,15 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-import ss_calib.results
-import ss_gait.results
-import ss_har.results
-import ss_load.results
 from ss_bringup import graph
 from ss_bringup.results.folder import deliver
 from ss_bringup.results.session import SpooledSession
 from ss_core import __version__
-from ss_core.body import ANGLE_NAMES
+from ss_core.anatomy.body import ANGLE_NAMES
+from ss_core.records.activity import Event
 from ss_core.results import FORMAT_VERSION, write_json, write_series, write_table
 from ss_viz.report import write_report
 
@@ -20,10 +17,11 @@ def write(session: SpooledSession, folder: Path, causal: bool) -> None:
     session.flush()
     _write_series(session)
     parts: dict[str, Any] = {}
-    for package in (ss_calib, ss_har, ss_load, ss_gait):
-        part = package.results.write_results(session)
+    writers = [node.results_module() for node in graph.STAGES if node.stage_class().FILES]
+    for writer in writers:
+        part = writer.write_results(session)
         parts |= part | {"counts": parts.get("counts", {}) | part.get("counts", {})}
-    _write_events(session)
+    _write_events(session, writers)
     athlete = session.athlete
     summary = {
         "format_version": FORMAT_VERSION,
@@ -55,14 +53,19 @@ def _write_series(session: SpooledSession) -> None:
     kept = [index for index, name in enumerate(names) if name.removesuffix("_velocity") not in absent]
     angles = (chunk[:, kept] for chunk in session.angles.chunks())
     write_series(folder / "joint_angles.csv", [names[index] for index in kept], rate_hz, angles)
-    write_series(folder / "muscles.csv", session.muscle_columns, rate_hz, session.muscles.chunks())
+    for table, spool in session.series:
+        write_series(folder / table.FILE, table.columns, rate_hz, spool.chunks())
     if session.orientations:
         columns = [f"{name}_q{part}" for name in session.sensors for part in "wxyz"]
         write_series(folder / "orientations.csv", columns, rate_hz, session.orientations.chunks(), decimals=6)
 
 
-def _write_events(session: SpooledSession) -> None:
-    events = sorted(ss_load.results.final_events(session), key=lambda event: (event.time_s, event.kind))
+def _write_events(session: SpooledSession, writers: list[Any]) -> None:
+    events = list(session.records(Event))
+    for writer in writers:
+        if hasattr(writer, "final_events"):
+            events = writer.final_events(session, events)
+    events.sort(key=lambda event: (event.time_s, event.kind))
     rows = (
         {key: value for key, value in vars(event).items() if key != "measures"} | event.measures for event in events
     )

@@ -7,10 +7,10 @@ import numpy as np
 
 from ss_calib.assignment import notices
 from ss_calib.assignment.evidence import Evidence
-from ss_calib.assignment.frames import Windows
 from ss_calib.assignment.networks import Networks, chance, read, shipped
 from ss_calib.assignment.strides import stride_of
 from ss_calib.assignment.verdict import ON_BODY, Verdict, kind_of, verdicts
+from ss_calib.assignment.windows import Windows
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
@@ -65,8 +65,8 @@ class Assigner:
             self.current = self._assignment(imu.first)
             changes += [self.current] if self.current.notices else []
         self._end = imu.end
-        for sample, frames in () if self.done else self._windows.push(imu):
-            if not self.done and self._weigh(frames):
+        for sample, bins in () if self.done else self._windows.push(imu):
+            if not self.done and self._weigh(bins):
                 before, self.current = self.current, self._assignment(sample)
                 if (before.segments, before.notices) != (self.current.segments, self.current.notices):
                     changes.append(self.current)
@@ -83,10 +83,10 @@ class Assigner:
     def _segments(self) -> tuple[str, ...]:
         return tuple(self._found[i].segment if i in self._found else given for i, given in enumerate(self._given))
 
-    def _weigh(self, frames: Array) -> bool:
+    def _weigh(self, bins: Array) -> bool:
         """Take in one window. True if the assignment may have changed."""
-        present = np.isfinite(frames.sum(axis=(0, 2)))
-        if (stride := stride_of(np.where(present[:, None], frames, 0.0))) is None:
+        present = np.isfinite(bins.sum(axis=(0, 2)))
+        if (stride := stride_of(np.where(present[:, None], bins, 0.0))) is None:
             return False
         self._evidence.add(read(self._networks, stride), present)
         self._rhythmic += 1

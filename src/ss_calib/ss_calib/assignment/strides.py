@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ss_core.body import GRAVITY
+from ss_core.anatomy.body import GRAVITY
 from ss_core.records.base import Array
 
 Phasors = NDArray[np.complex128]
 
 RATE_HZ = 25.0  # holds four harmonics of the fastest stride
-WINDOW = 64  # frames: two strides of a slow walk
+WINDOW = 64  # bins: two strides of a slow walk
 MIN_SWING = 0.4  # rad/s RMS of the liveliest sensor; a thigh exceeds it in the slowest walk
 MIN_RHYTHM = 0.65  # share of all rotation that repeats with the stride
 MIN_JOLT = 0.25  # m/s² that repeat with the stride; less is a sensor that nobody wears
@@ -45,10 +45,10 @@ class Stride(NamedTuple):
     body_axis: Array
 
 
-def stride_of(frames: Array) -> Stride | None:
-    """From (WINDOW, S, gyr and acc) frames; None unless they hold a lively, rhythmic movement."""
-    mean = np.tensordot(_TAPER, frames, 1)
-    varying = frames - mean
+def stride_of(bins: Array) -> Stride | None:
+    """From (WINDOW, S, gyr and acc) bins; None unless they hold a lively, rhythmic movement."""
+    mean = np.tensordot(_TAPER, bins, 1)
+    varying = bins - mean
     power = np.tensordot(_TAPER, np.tensordot(_CALM, varying[..., :AX], 1) ** 2, 1).sum(axis=1)
     if power.max() < MIN_SWING**2:
         return None

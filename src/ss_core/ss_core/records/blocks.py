@@ -9,13 +9,16 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ss_core.body import ANGLES, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS
 from ss_core.records.base import Array, Bytes, Record
 
 MISSING = 1  # no sample: acc and gyr are NaN
 BRIDGED = 2  # interpolated across a short gap
 GYR_CLIPPED = 4
 ACC_CLIPPED = 8
+NOT_WORN = 16  # with MISSING: the sensor was not on the body
+FAULTY = 32  # with MISSING: the sample is withheld, and a notice names the fault
+DOUBTFUL = 64  # the sample is there, but angles that rest on this sensor may be off: totals and peaks leave them out
 
 B = TypeVar("B", bound="Block")
 

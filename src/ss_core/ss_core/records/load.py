@@ -7,14 +7,14 @@ from ss_core.records.base import Record
 
 LOADS = ("player_load", "hip_load_l", "hip_load_r", "knee_load_l", "knee_load_r")
 MUSCLES = ("bf", "sm", "st")  # biceps femoris long head, semimembranosus, semitendinosus
-STEPS_PER_S = 10
+INTERVALS_PER_S = 10
 
 Floats = tuple[float, ...]
 
 
 @dataclass
 class Load(Record):
-    """One step of 0.1 s that ends at `time_s`. Unknown values are NaN."""
+    """One interval of 0.1 s that ends at `time_s`. Unknown values are NaN."""
 
     TOPIC: ClassVar[str] = "load"
 
@@ -27,13 +27,13 @@ class Load(Record):
     running: Floats  # (LOADS) in the last second
     last_minute: Floats  # (LOADS) in the last 60 s
     hardest_minute: Floats  # (LOADS) the most in any 60 s so far
-    step: Floats  # (LOADS) in this step
-    covered_s: Floats  # (LOADS) how much of this step was measured
-    strain: Floats  # (SIDES × MUSCLES) %, the peak in this step: bf_l, sm_l, st_l, bf_r, sm_r, st_r
-    strain_rate: Floats  # (SIDES × MUSCLES) 1/s, the fastest lengthening in this step
-    strain_covered_s: Floats  # (SIDES) how much of this step has a strain
-    extrapolated_s: Floats  # (SIDES) how much of this step was outside the muscle model's range
-    above_s: Floats  # (thresholds × SIDES × MUSCLES) time in this step above each strain threshold
+    step: Floats  # (LOADS) in this interval
+    covered_s: Floats  # (LOADS) how much of this interval was measured
+    strain: Floats  # (SIDES × MUSCLES) %, the peak in this interval: bf_l, sm_l, st_l, bf_r, sm_r, st_r
+    strain_rate: Floats  # (SIDES × MUSCLES) 1/s, the fastest lengthening in this interval
+    strain_covered_s: Floats  # (SIDES) how much of this interval has a strain
+    extrapolated_s: Floats  # (SIDES) how much of this interval was outside the muscle model's range
+    above_s: Floats  # (thresholds × SIDES × MUSCLES) time in this interval above each strain threshold
     heading: float  # rad, left positive, unwrapped; its zero is arbitrary
     intensity: float  # m/s², Khan's median wavelet detail of the acceleration
 

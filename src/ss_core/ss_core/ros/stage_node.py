@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from ss_core.checkpoint import Checkpoint
 from ss_core.errors import InputError
-from ss_core.gaps import GapFiller
 from ss_core.records.base import Record
 from ss_core.records.blocks import Block
+from ss_core.records.gaps import GapFiller
 from ss_core.records.notice import Notice
 from ss_core.ros.edge import Edge
 from ss_core.ros.outlet import Outlet
 from ss_core.ros.peer import Peer
 from ss_core.stage import Stage
+from ss_core.storage.checkpoint import Checkpoint
 
 
 class StageNode(Peer):
@@ -41,11 +41,11 @@ class StageNode(Peer):
         return [kind.TOPIC for kind in self.kind.INPUTS]
 
     def end(self, space: str, missing: Counter[str]) -> None:
-        self.step(space, self.stages[space].finish)
+        self.attempt(space, self.stages[space].finish)
         if notice := self.loss_notice(missing):
             self.outlets[space].publish(notice)
 
-    def step(self, space: str, work: Callable[[], Iterable[Record]]) -> None:
+    def attempt(self, space: str, work: Callable[[], Iterable[Record]]) -> None:
         """Publish what `work` gives. A failure costs this athlete the stage's memory, and nobody else anything."""
         outlet = self.outlets[space]
         try:
@@ -74,7 +74,7 @@ class StageNode(Peer):
         if message.lap > outlet.lap:
             if outlet.time_s:
                 if not outlet.finished:
-                    self.step(space, self.stages[space].finish)
+                    self.attempt(space, self.stages[space].finish)
                 self._renew(space, resume=self.kind.RESUMES_LAPS)
                 self.gaps[space] = GapFiller(self.role, 0)
             self.start_lap(space, message.lap)
@@ -82,11 +82,11 @@ class StageNode(Peer):
             return
         self.heard(space, record.TOPIC)
         if not isinstance(record, Block):
-            self.step(space, partial(self.stages[space].push, record))
+            self.attempt(space, partial(self.stages[space].push, record))
             return
         outlet.origin_ns, outlet.time_s = record.imu.origin_ns, record.imu.end / record.imu.rate_hz
         for item in self.gaps[space].push(record):
             if isinstance(item, Notice):
                 outlet.publish(item)
             else:
-                self.step(space, partial(self.stages[space].push, item))
+                self.attempt(space, partial(self.stages[space].push, item))

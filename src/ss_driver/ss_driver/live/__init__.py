@@ -9,9 +9,9 @@ from ss_core.errors import InputError
 
 if TYPE_CHECKING:  # the settings live in this package, and reading them must stay cheap
     from ss_driver.live.link import Link
-    from ss_driver.live.settings import DeviceSettings
-    from ss_driver.settings import SourceSettings
-    from ss_driver.source import LiveSource
+    from ss_driver.samples.source import LiveSource
+    from ss_driver.settings.devices import DeviceSettings
+    from ss_driver.settings.source import SourceSettings
 
 
 def open_source(settings: SourceSettings, node: Any, block_s: float) -> LiveSource:

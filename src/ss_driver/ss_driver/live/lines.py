@@ -3,9 +3,9 @@
 import math
 import re
 
-from ss_driver.live.columns import layout_of
 from ss_driver.live.link import Feed
-from ss_driver.live.settings import LineSettings
+from ss_driver.settings.devices import LineSettings
+from ss_driver.settings.line_columns import layout_of
 
 MAX_LINE_BYTES = 8192
 _SEPARATORS = bytes.maketrans(b",;\t\0", b"   ?")

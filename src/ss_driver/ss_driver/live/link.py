@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
-from ss_driver.live.columns import ABSENT, CHANNELS
-from ss_driver.live.settings import Device
+from ss_driver.settings.devices import Device
+from ss_driver.settings.line_columns import ABSENT, CHANNELS
 
 Row = Sequence[float]
 NO_FIELD = (float("nan"),) * 3

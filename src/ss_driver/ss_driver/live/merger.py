@@ -12,24 +12,24 @@ import numpy as np
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
-from ss_driver import aligner
-from ss_driver.channel import Sensor
-from ss_driver.devices.store import corrections_for
-from ss_driver.live.clock import Clock
-from ss_driver.live.columns import ABSENT
+from ss_driver.clock import aligner
+from ss_driver.clock.device_clock import Clock
+from ss_driver.clock.resampling import Sensor
 from ss_driver.live.health import REPORT_S, Health
 from ss_driver.live.link import Link
 from ss_driver.live.stream import Stream
 from ss_driver.live.timing import CALENDAR_S, REORDER_S, SAME_DATE_S, Family
-from ss_driver.segments import assign, matching
-from ss_driver.settings import SourceSettings
+from ss_driver.samples.segments import assign, matching
+from ss_driver.sensor_calibration.store import corrections_for
+from ss_driver.settings.line_columns import ABSENT
+from ss_driver.settings.source import SourceSettings
 
 START_WAIT_S = 2.0  # after the first sensor is ready, the others get this long; later ones join when they come
 START_SPREAD_S = 0.1  # sensors that begin this close together all have a first sample
 WHOLE_RATE = 5e-4  # a measured rate this near a whole number is that number
 MAX_LAG_S = 10.0  # no sensor holds the others back further, whatever its stamps say
-MAX_PATIENCE_STEP_S = 0.05  # a stall of ours, or of all sensors, counts no longer than this against any of them
-MAX_HOST_STEP_S = 3600.0  # a longer step of the ROS clock is its being set, as by the first /clock
+MAX_PATIENCE_INCREMENT_S = 0.05  # a stall of ours, or of all sensors, counts no longer than this against any of them
+MAX_HOST_INCREMENT_S = 3600.0  # a longer increment of the ROS clock is its being set, as by the first /clock
 BACKLOG_BLOCK_S = 1.0  # a backlog or a long gap goes out in blocks of this length
 MAX_REST_S = 0.03  # polls are skipped while no block can be due, but a serial port's buffer must not fill
 MAX_BLOCKS = 4  # in one poll, so that the other athletes keep their turn
@@ -73,8 +73,10 @@ class Merger:
             link.read()
         advanced = [stream for stream in self._streams if stream.advance(self._now_s)]
         if advanced:
-            step_s = min(self._now_s - self._advanced_s, MAX_PATIENCE_STEP_S)
-            self._silence_s = {s: 0.0 if s in advanced else waited + step_s for s, waited in self._silence_s.items()}
+            increment_s = min(self._now_s - self._advanced_s, MAX_PATIENCE_INCREMENT_S)
+            self._silence_s = {
+                s: 0.0 if s in advanced else waited + increment_s for s, waited in self._silence_s.items()
+            }
             self._advanced_s, self._first_ready_s = self._now_s, min(self._first_ready_s, self._now_s)
         items: list[ImuBlock | Notice] = []
         if self._aligner is None:
@@ -93,10 +95,10 @@ class Merger:
             link.close()
 
     def _follow_host(self, now_ns: int) -> bool:
-        step_s = 0.0 if self._last_ns is None else (now_ns - self._last_ns) * 1e-9
+        increment_s = 0.0 if self._last_ns is None else (now_ns - self._last_ns) * 1e-9
         self._last_ns = now_ns
-        self._now_s += step_s if 0 < step_s < MAX_HOST_STEP_S else 0.0
-        return step_s < -REORDER_S
+        self._now_s += increment_s if 0 < increment_s < MAX_HOST_INCREMENT_S else 0.0
+        return increment_s < -REORDER_S
 
     @property
     def _one_clock(self) -> bool:

@@ -6,7 +6,7 @@ import time
 import serial
 
 from ss_driver.live.lines import Lines
-from ss_driver.live.settings import SerialSettings
+from ss_driver.settings.devices import SerialSettings
 
 RETRY_S = 0.5
 READ_BYTES = 1 << 16

@@ -7,14 +7,14 @@ import numpy as np
 
 from ss_core.errors import InputError
 from ss_core.records.base import Array
-from ss_driver.live.clock import Clock
-from ss_driver.live.columns import ABSENT
+from ss_driver.clock.device_clock import Clock
+from ss_driver.clock.live_stamps import Counter, Smoother, Unwrapper, spacing_of
 from ss_driver.live.link import Feed, Row
-from ss_driver.live.settings import MAX_RATE_HZ, MIN_RATE_HZ
-from ss_driver.live.stamps import Counter, Smoother, Unwrapper, spacing_of
 from ss_driver.live.timing import Family, Timing
-from ss_driver.settings import SourceSettings
-from ss_driver.units import QUANTITIES, scale
+from ss_driver.samples.units import QUANTITIES, scale
+from ss_driver.settings.devices import MAX_RATE_HZ, MIN_RATE_HZ
+from ss_driver.settings.line_columns import ABSENT
+from ss_driver.settings.source import SourceSettings
 
 PROBE_S = 0.5  # the first stamps are watched this long, to learn their rate and whether they can be trusted
 MIN_PROBED = 20  # samples

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from math import inf
 
-from ss_driver.live.clock import Clock
+from ss_driver.clock.device_clock import Clock
 from ss_driver.live.link import Row
 
-ORDINARY_PERIODS = 10  # a longer step is believed only when the next sample confirms it
+ORDINARY_PERIODS = 10  # a longer increment is believed only when the next sample confirms it
 REORDER_S = 2.0  # a shorter way back is a late or repeated packet, not a restart,
 STRAGGLER_S = 0.5  # unless no newer one has come for this long
 SETTLE_S = 0.2  # arrivals are watched this long before a clock is set by them, so that a backlog has drained
@@ -57,12 +57,12 @@ class Timing:
             self._held = []  # a count does not show how many samples a silence swallowed
         longest_s = ORDINARY_PERIODS * self._period_s
         for stamp_s, row in zip(stamps_s, rows, strict=True):
-            step_s = stamp_s - self._stamp_s
+            increment_s = stamp_s - self._stamp_s
             suspect, self._suspect = self._suspect, None
-            if 0 < step_s <= longest_s:
+            if 0 < increment_s <= longest_s:
                 self.dropped += suspect is not None
                 self._accept(stamp_s, row, arrival_s)
-            elif -REORDER_S < step_s <= 0 and arrival_s - self._arrival_s < STRAGGLER_S:
+            elif -REORDER_S < increment_s <= 0 and arrival_s - self._arrival_s < STRAGGLER_S:
                 self.dropped += 1 + (suspect is not None)
             elif suspect and 0 < stamp_s - suspect[0] <= longest_s:
                 self._jump(suspect[0], arrival_s)

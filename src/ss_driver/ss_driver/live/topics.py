@@ -9,7 +9,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Imu, MagneticField
 
 from ss_driver.live.link import NO_FIELD, Feed, Row, plain_row
-from ss_driver.live.settings import TopicSettings
+from ss_driver.settings.devices import TopicSettings
 
 # Best effort matches every publisher. The queue holds 4 s at 500 Hz, so a stall of ours loses nothing.
 SENSOR_QOS = QoSProfile(depth=2000, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -4,7 +4,7 @@ import socket
 
 from ss_core.errors import InputError
 from ss_driver.live.lines import Lines
-from ss_driver.live.settings import UdpSettings
+from ss_driver.settings.devices import UdpSettings
 
 BUFFER_BYTES = 4 << 20  # seconds of data, so that a stall of ours loses nothing; the system may grant less
 MAX_DATAGRAMS = 2000  # in one poll: a flood must not starve the other athletes

@@ -4,11 +4,11 @@ import threading
 from collections import deque
 from typing import Any
 
-from ss_core.body import GRAVITY
+from ss_core.anatomy.body import GRAVITY
 from ss_core.errors import InputError
 from ss_driver.live.link import NO_FIELD, Feed, Row, plain_row
-from ss_driver.live.settings import Ximu3Settings
-from ss_driver.units import DEGREE
+from ss_driver.samples.units import DEGREE
+from ss_driver.settings.devices import Ximu3Settings
 
 RETRY_S = 0.5
 SILENCE_S = 3.0  # a device that lost power leaves its connection open, so silence is what tells

@@ -11,9 +11,9 @@ from scipy.linalg import solveh_banded
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import softmax
 
-from ss_core.body import GRAVITY, SEGMENTS, SIDES
+from ss_core.anatomy.body import GRAVITY, SEGMENTS, SIDES
+from ss_core.geometry.rotations import about, multiply, rotate
 from ss_core.records.base import Array
-from ss_core.rotations import about, multiply, rotate
 from ss_driver.simulator.motion import Motion, X, Y, Z, spans_of
 from ss_driver.simulator.script import SIGN, Script
 

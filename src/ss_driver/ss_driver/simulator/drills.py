@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ss_core.body import SIDES
+from ss_core.anatomy.body import SIDES
 from ss_driver.simulator.script import SIGN, Script
 
 PAUSE_S = 0.2  # of standing at each end of a drill, where the next one joins

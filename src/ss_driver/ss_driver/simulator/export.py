@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ss_core.body import ANGLE_NAMES
-from ss_core.files import cannot_write, refuse_overwrite
+from ss_core.anatomy.body import ANGLE_NAMES
 from ss_core.records.base import Array
 from ss_core.results import write_json, write_series, write_table
+from ss_core.storage.files import cannot_write, refuse_overwrite
 from ss_driver.simulator.recording import SimulatedRecording
 from ss_driver.simulator.script import Span
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ss_core import rotations
-from ss_core.body import ANGLES, JOINTS, SEGMENTS
+from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 
 X, Y, Z = np.eye(3)
@@ -22,7 +22,7 @@ class Impact(NamedTuple):
 
 @dataclass(frozen=True)
 class Motion:
-    """Segments are in the order and frames of `ss_core.body`; the world has z up and the ground at 0."""
+    """Segments are in the order and frames of `ss_core.anatomy.body`; the world has z up and the ground at 0."""
 
     rate_hz: float
     q_world_segment: Array  # (n, SEGMENTS, 4)
@@ -46,7 +46,7 @@ class Motion:
             proximal, distal = (self.q_world_segment[:, SEGMENTS.index(name)] for name in joint[1:])
             q_joint = rotations.multiply(rotations.inverse(proximal), distal)
             turns.append(Rotation.from_quat(np.roll(q_joint, -1, axis=1)).as_euler("YXZ"))
-        return np.stack([angle.sign * turns[angle.joint][:, angle.step] for angle in ANGLES], axis=1)
+        return np.stack([angle.sign * turns[angle.joint][:, angle.axis] for angle in ANGLES], axis=1)
 
     @property
     def heading(self) -> Array:

@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ss_core import rotations
+from ss_core.geometry import rotations
 from ss_core.records.activity import Event
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock
+from ss_driver.settings.simulator import SimulatorSettings
 from ss_driver.simulator import drills
 from ss_driver.simulator.motion import Motion, Z
 from ss_driver.simulator.script import Script, Span
 from ss_driver.simulator.sensors import EARTH_FIELD_UT, SensorErrors, random_rotations, sense
-from ss_driver.simulator.settings import SimulatorSettings
 
 _SETUP, _PROGRAMME, _NOISE = range(100, 103)  # separate random streams of one seed
 

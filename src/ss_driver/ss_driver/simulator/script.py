@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ss_core.body import GRAVITY, SIDES
+from ss_core.anatomy.body import GRAVITY, SIDES
 from ss_core.records.activity import Event
 from ss_core.records.base import Array
 from ss_driver.simulator import poses

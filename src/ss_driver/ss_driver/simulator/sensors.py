@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ss_core import rotations
-from ss_core.body import GRAVITY, SEGMENTS
+from ss_core.anatomy.body import GRAVITY, SEGMENTS
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_driver.simulator.motion import Impact, Motion, Z, continuous
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 from scipy.signal import butter, iirpeak, lfilter, sosfilt
 
-from ss_core import rotations
-from ss_core.body import GRAVITY
+from ss_core.anatomy.body import GRAVITY
+from ss_core.geometry import rotations
 from ss_core.records.base import Array
 from ss_har.blocks import body_block
 from ss_har.learning.takes import Span, Take
 from ss_har.views import role_of
 
 TEMPO, REACH, FORCE = 1.22, 1.3, 1.3  # each varies by up to this factor, either way
-RATES_HZ = (25.0, 40.0, 50.0, 60.0, 100.0, 100.0, 120.0, 200.0)  # faster devices give the same frames as the last
+RATES_HZ = (25.0, 40.0, 50.0, 60.0, 100.0, 100.0, 120.0, 200.0)  # faster devices give the same bins as the last
 GYR_RANGES_DEG_S = (500.0, 1000.0, 2000.0, 2000.0, 2000.0, 4000.0)
 ACC_RANGES_G = (4.0, 8.0, 16.0, 16.0, 16.0, 32.0)
 TILT_ERROR_RAD = math.radians(3.0)  # of an orientation filter in sport

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ss_core.records.base import Array
-from ss_har.frames import FRAME_HZ, HIP, MARGIN, STEP, UP, Framer, Indices, padded, usable_sensors
+from ss_har.bins import BIN_HZ, HIP, INTERVAL, MARGIN, UP, Binner, Indices, padded, usable_sensors
 from ss_har.learning.augment import varied
 from ss_har.learning.takes import Span, Take
 from ss_har.methods import METHODS
@@ -16,7 +16,7 @@ from ss_har.model import KICKS, NO_KICK
 from ss_har.swings import MIN_SWING_RAD_S, find_swings, swing_features, swing_speed
 from ss_har.views import ANY, ROLES, WINDOW_VIEWS, View, cover, fillings, kick_leads, role_of, side_of
 
-SAME_SWING = 25  # frames around a kick in which that leg's other swings are neither kick nor its opposite
+SAME_SWING = 25  # bins around a kick in which that leg's other swings are neither kick nor its opposite
 TELLING_RAD_S = 9.0  # slower swings that are no kick abound and teach little, so they are thinned out
 SHORTEST_TAKE_S = 1.0
 
@@ -36,18 +36,18 @@ class Examples:
         self.kicks: dict[str, int] = defaultdict(int)  # of each person
         self._every_view = every_view
 
-    def add(self, take: Take, rng: np.random.Generator, copies: int = 0, step: int = STEP) -> None:
-        """A window every `step` frames of the take and of `copies` variations. The published methods use none."""
+    def add(self, take: Take, rng: np.random.Generator, copies: int = 0, interval: int = INTERVAL) -> None:
+        """A window every `interval` bins of the take and of `copies` variations. The published methods use none."""
         if len(take.block) < SHORTEST_TAKE_S * take.block.imu.rate_hz:
             return
         self.kicks[take.person] += len(take.kicks)
         for copy in range(1 + copies * (self.method == "default")):
             version = varied(take, rng) if copy else take
-            framer = Framer(version.block, hips=METHODS[self.method].needs == HIP)
-            frames = padded(framer.push(version.block), MARGIN + framer.first, MARGIN)
-            self._add_windows(version, frames, step, rng)
+            binner = Binner(version.block, hips=METHODS[self.method].needs == HIP)
+            bins = padded(binner.push(version.block), MARGIN + binner.first, MARGIN)
+            self._add_windows(version, bins, interval, rng)
             if self.method == "default":
-                self._add_swings(version, frames, rng)
+                self._add_swings(version, bins, rng)
 
     def _keep(self, task: str, view: View, take: Take, features: Array, labels: Iterable[str]) -> None:
         self.rows[task, view].append(Rows(features.astype(np.float32), np.array(labels), take.person, take.source))
@@ -64,11 +64,11 @@ class Examples:
             return [view for view in legs if view != ("any", "any") and cover([view], sensors)][:1]
         return [tuple(role for role in roles if role != "any") or ANY]
 
-    def _add_windows(self, take: Take, frames: Array, step: int, rng: np.random.Generator) -> None:
-        centres = np.arange(MARGIN + rng.integers(min(step, len(frames) - 2 * MARGIN)), len(frames) - MARGIN, step)
+    def _add_windows(self, take: Take, bins: Array, interval: int, rng: np.random.Generator) -> None:
+        centres = np.arange(MARGIN + rng.integers(min(interval, len(bins) - 2 * MARGIN)), len(bins) - MARGIN, interval)
         labels = _labels_at(take.spans, centres)
         method, sensors = METHODS[self.method], dict(enumerate(take.block.imu.segments))
-        masks = usable_sensors(frames, centres, method.needs)
+        masks = usable_sensors(bins, centres, method.needs)
         for view in self._views(sensors):
             ways = fillings(view, sensors)
             turn = rng.integers(len(ways), size=len(centres))  # one way for each window is variety enough
@@ -82,9 +82,9 @@ class Examples:
                         wanted = rows & {"window": ~ball, "kind": ball, "ball": True}[task]
                         names = np.where(ball, "kick", NO_KICK) if task == "ball" else labels
                     if wanted.any():
-                        self._keep(task, view, take, features(frames, centres[wanted], view, way), names[wanted])
+                        self._keep(task, view, take, features(bins, centres[wanted], view, way), names[wanted])
 
-    def _add_swings(self, take: Take, frames: Array, rng: np.random.Generator) -> None:
+    def _add_swings(self, take: Take, bins: Array, rng: np.random.Generator) -> None:
         segments = take.block.imu.segments
         leads = kick_leads(dict(enumerate(segments)))
         if self._every_view:
@@ -92,14 +92,13 @@ class Examples:
             leads += [("any", int(s), None) for s in rng.permutation(len(segments))[:2]]
         leads = list(dict.fromkeys(leads))
         swings = {
-            (role, s): find_swings(frames, s, MARGIN, len(frames) - MARGIN, MIN_SWING_RAD_S[role])
-            for role, s, _ in leads
+            (role, s): find_swings(bins, s, MARGIN, len(bins) - MARGIN, MIN_SWING_RAD_S[role]) for role, s, _ in leads
         }
-        speeds = {key: np.array([swing_speed(frames, key[1], at) for at in found]) for key, found in swings.items()}
+        speeds = {key: np.array([swing_speed(bins, key[1], at) for at in found]) for key, found in swings.items()}
         no_kick = tuple(span._replace(label=NO_KICK) for span in take.spans)
         labels = {key: _labels_at(no_kick, at).astype(object) for key, at in swings.items()}
         for kick in take.kicks:
-            start, stop = (MARGIN + time_s * FRAME_HZ for time_s in kick[:2])
+            start, stop = (MARGIN + time_s * BIN_HZ for time_s in kick[:2])
             inside = {key: speeds[key] * ((found >= start) & (found <= stop)) for key, found in swings.items()}
             fastest = max(inside, key=lambda key: inside[key].max(initial=0), default=None)
             for key, found in swings.items():
@@ -111,16 +110,16 @@ class Examples:
         for role, s, other in leads:
             names, found = labels[role, s].astype(str), swings[role, s]
             thinned = (names == NO_KICK) & (rng.random(len(found)) * TELLING_RAD_S > speeds[role, s])
-            wanted = (names != "") & ~thinned & (usable_sensors(frames, found, UP) >> s & 1 == 1)
+            wanted = (names != "") & ~thinned & (usable_sensors(bins, found, UP) >> s & 1 == 1)
             if wanted.any():
                 second = -1 if other is None or role == "any" else other
-                features = swing_features(frames, found[wanted], s, second, float(take.block.imu.rate_hz))
+                features = swing_features(bins, found[wanted], s, second, float(take.block.imu.rate_hz))
                 self._keep("kick", (role,) * (1 + (second >= 0)), take, features, names[wanted])
 
 
-def _labels_at(spans: tuple[Span, ...], frames: Indices) -> NDArray[np.str_]:
-    labels = np.full(len(frames), "", object)
-    times_s = (frames - MARGIN) / FRAME_HZ
+def _labels_at(spans: tuple[Span, ...], bins: Indices) -> NDArray[np.str_]:
+    labels = np.full(len(bins), "", object)
+    times_s = (bins - MARGIN) / BIN_HZ
     for span in spans:
         labels[(times_s >= span.start_s) & (times_s < span.end_s)] = span.label
     return labels.astype(str)

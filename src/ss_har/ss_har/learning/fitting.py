@@ -14,7 +14,7 @@ from sklearn.neural_network import MLPClassifier
 
 from ss_core.errors import InputError
 from ss_core.records.base import Array
-from ss_har.frames import Indices
+from ss_har.bins import Indices
 from ss_har.learning.examples import Examples, Rows
 from ss_har.model import KICKS, NO_KICK, UNKNOWN, Expert, Model
 from ss_har.predictors import Boosted, Forest, Network, Predictor, distances, standardise

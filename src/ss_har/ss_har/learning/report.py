@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ss_core.files import atomic
 from ss_core.results import write_json, write_table
+from ss_core.storage.files import atomic
 from ss_har.learning.scoring import Score
 
 FORMAT_VERSION = 1

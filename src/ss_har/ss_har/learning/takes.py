@@ -11,7 +11,7 @@ import numpy as np
 
 from ss_core.errors import InputError
 from ss_core.records.blocks import BodyBlock
-from ss_core.table import Table
+from ss_core.tables.table import Table
 from ss_har.model import KICKS
 
 TAKE_S = 40.0  # a recording is learnt in pieces, so that memory does not grow with it

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ss_core.records.base import Array
-from ss_core.records.load import STEPS_PER_S
+from ss_core.records.load import INTERVALS_PER_S
 from ss_load.gnss.track import MAX_GAP_S, Track
 
 SMOOTHING_S = 0.5  # σ: the body sways within a stride, and its course does not
@@ -25,9 +25,9 @@ class Offset(NamedTuple):
 def find_offset(track: Track, heading: Array, start_s: float | None) -> Offset | None:
     """By the two clocks, unless the turns plainly contradict them, as with GPS time against UTC. None if neither tells.
 
-    `heading` has one value for each step from the session's start, and `start_s` is that start on the input's clock.
+    `heading` has a value for each interval from the session's start, and `start_s` is that start on the input's clock.
     """
-    first_s, length_s, session_s = track.time_s[0], track.time_s[-1] - track.time_s[0], len(heading) / STEPS_PER_S
+    first_s, length_s, session_s = track.time_s[0], track.time_s[-1] - track.time_s[0], len(heading) / INTERVALS_PER_S
     guesses = [first_s - start_s] if start_s is not None else []
     guesses += [first_s] if abs(first_s) < STOPWATCH_S else []
     by_clocks = next((float(guess) for guess in guesses if -length_s < guess < session_s), None)
@@ -45,7 +45,7 @@ def matched_offset_s(track: Track, heading: Array) -> float | None:
     if moving.sum() < 2 or len(heading) < 2:
         return None
     times_s = track.time_s[moving] - track.time_s[0]
-    grid_s = np.arange(0, min(times_s[-1], 24 * 3600), 1 / STEPS_PER_S)
+    grid_s = np.arange(0, min(times_s[-1], 24 * 3600), 1 / INTERVALS_PER_S)
     course = np.interp(grid_s, times_s, np.unwrap(np.radians(track.course_deg[moving])))
     gaps_s = np.diff(times_s, prepend=-np.inf)[np.searchsorted(times_s, grid_s)]
     course[gaps_s > MAX_GAP_S] = np.nan
@@ -57,16 +57,16 @@ def matched_offset_s(track: Track, heading: Array) -> float | None:
     # A short overlap correlates well by chance.
     enough = (turning >= max(np.radians(MIN_TURNING_DEG), turning.max() / 2)) & (energy > 1e-12)
     score = np.where(enough, signal.correlate(ours, theirs) / np.sqrt(np.maximum(energy, 1e-12)), 0)
-    offsets_s = (signal.correlation_lags(len(ours), len(theirs)) + 0.5) / STEPS_PER_S
+    offsets_s = (signal.correlation_lags(len(ours), len(theirs)) + 0.5) / INTERVALS_PER_S
     best = score.argmax()
     rival = score[np.abs(offsets_s - offsets_s[best]) > SAME_S].max(initial=0)
     return float(offsets_s[best]) if score[best] >= MIN_CORRELATION and rival < RIVAL_SHARE * score[best] else None
 
 
 def _turn_rate(angle: Array) -> tuple[Array, Array]:
-    """The smoothed change in each step, and 1 where it is known."""
+    """The smoothed change in each interval, and 1 where it is known."""
     from scipy.ndimage import gaussian_filter1d
 
     change = np.diff(angle)
     known = np.isfinite(change).astype(float)
-    return gaussian_filter1d(np.nan_to_num(change), SMOOTHING_S * STEPS_PER_S) * known, known
+    return gaussian_filter1d(np.nan_to_num(change), SMOOTHING_S * INTERVALS_PER_S) * known, known

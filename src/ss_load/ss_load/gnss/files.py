@@ -8,7 +8,7 @@ import numpy as np
 
 from ss_core.errors import InputError, suggest
 from ss_core.records.base import Array
-from ss_core.table import Table, key_of
+from ss_core.tables.table import Table, key_of
 
 TIME_NAMES = ("time_s", "time", "timestamp", "GPST", "UTC", "date_time", "utc_time", "time (s)", "t")
 LATITUDE_NAMES = ("latitude", "latitude_deg", "lat", "lat_deg")

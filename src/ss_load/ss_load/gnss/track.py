@@ -44,9 +44,9 @@ def east_north_m(latitude_deg: Any, longitude_deg: Any, origin_deg: tuple[float,
 def track_of(fixes: Fixes) -> Track:
     times_s = fixes.times_s
     east, north = east_north_m(fixes.latitude_deg, fixes.longitude_deg, (fixes.latitude_deg[0], fixes.longitude_deg[0]))
-    step_s = np.diff(times_s)
-    joined = (step_s <= MAX_GAP_S) & (
-        np.hypot(np.diff(east), np.diff(north)) <= MAX_SPEED_MPS * np.maximum(step_s, BASELINE_S)
+    interval_s = np.diff(times_s)
+    joined = (interval_s <= MAX_GAP_S) & (
+        np.hypot(np.diff(east), np.diff(north)) <= MAX_SPEED_MPS * np.maximum(interval_s, BASELINE_S)
     )
     piece = np.concatenate([[0], np.cumsum(~joined)])
 
@@ -63,7 +63,7 @@ def track_of(fixes: Fixes) -> Track:
     speed = np.where((fixes.speed_mps >= 0) & (fixes.speed_mps <= MAX_SPEED_MPS), fixes.speed_mps, np.hypot(*velocity))
     speed[speed > MAX_SPEED_MPS] = np.nan
     mean_speed = (speed[1:] + speed[:-1]) / 2
-    covered_s = np.where(joined & np.isfinite(mean_speed), step_s, 0)
+    covered_s = np.where(joined & np.isfinite(mean_speed), interval_s, 0)
     travelled = np.where(mean_speed >= MOVING_MPS, mean_speed * covered_s, 0)
     course = np.where(np.hypot(*velocity) >= MOVING_MPS, np.degrees(np.arctan2(velocity[1], velocity[0])), np.nan)
     distance_m, acceleration = np.concatenate([[0], np.cumsum(travelled)]), slope(speed, 2 * BASELINE_S)

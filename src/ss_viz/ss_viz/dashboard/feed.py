@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ss_core.body import ANGLE_NAMES, SIDES
+from ss_core.anatomy.body import ANGLE_NAMES, SIDES
+from ss_core.anatomy.skeleton import Skeleton
 from ss_core.config import Athlete
-from ss_core.pose import Skeleton
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock

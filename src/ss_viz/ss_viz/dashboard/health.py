@@ -4,7 +4,7 @@ import math
 from collections import deque
 from typing import Any
 
-from ss_core.body import SEGMENTS
+from ss_core.anatomy.body import SEGMENTS
 from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED, MISSING, ImuBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 
 import jinja2
 
-from ss_core.files import atomic
+from ss_core.storage.files import atomic
 from ss_viz.report.plot import FULL, Plot
 from ss_viz.report.style import ABSENT
 

@@ -1,0 +1,1 @@
+"""The stages that a lab adds to the graph."""

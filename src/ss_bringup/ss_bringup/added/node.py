@@ -1,0 +1,13 @@
+"""The node of the added stages. It is started only where the settings name one."""
+
+from ss_bringup.added.stage import AddedStage
+from ss_core.ros.node import run
+from ss_core.ros.stage_node import StageNode
+
+
+def main() -> None:
+    run(lambda: StageNode("added", AddedStage))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""Options that several commands share. Each is a shorthand for a key of the config."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ss_core.errors import InputError
+
+if TYPE_CHECKING:
+    from ss_core.config import Config
+
+PATH = click.Path(path_type=Path)
+Decorator = Callable[[Any], Any]
+
+
+def _group(*options: Decorator) -> Decorator:
+    def apply(function: Any) -> Any:
+        for option in reversed(options):
+            function = option(function)
+        return function
+
+    return apply
+
+
+overwrite = click.option("--overwrite", is_flag=True, help="Replace an earlier result.")
+out_folder = _group(click.option("--out", type=PATH, required=True, help="Folder for the results."), overwrite)
+source = _group(
+    click.option("--config", type=PATH, help="YAML file of settings; options win over it."),
+    click.option("--athlete", metavar="NAME", help="The athlete's name, or one of those in the config."),
+    click.option("--map", "mapping", multiple=True, metavar="TEXT=SEGMENT", help="Put a sensor on a segment."),
+    click.option("--reader", metavar="NAME", help="A reader of your own: package.module:Name."),
+    click.option("--rate", type=float, metavar="HZ", help="Sample rate, where the input states none."),
+)
+stages = _group(
+    click.option("--no-mag", is_flag=True, help="Ignore the magnetometers."),
+    click.option("--filter", "filter_name", metavar="NAME", help="vqf, madgwick, or package.module:Name."),
+    click.option("--calibration", type=PATH, help="A calibration.yaml to start from."),
+    click.option("--calibration-method", metavar="NAME", help="auto, liu, functional, or package.module:Name."),
+    click.option("--model", type=PATH, help="An activity model made by 'shorts train', or package.module:Name."),
+    click.option(
+        "--stage", "added", multiple=True, metavar="NAME", help="Add a stage of your own: package.module:Name."
+    ),
+    click.option("--gnss", type=PATH, help="A GNSS track of the session."),
+    click.option("--norms", type=PATH, help="Stride norms made by 'shorts norms'."),
+    click.option("--height", type=float, metavar="M", help="The athlete's height."),
+    click.option("--with", "extras", multiple=True, type=click.Choice(["orientations"]), help="Also write this."),
+)
+replay = _group(
+    click.option("--speed", type=float, metavar="X", help="Times real time, as far as the nodes follow. [default: 1]"),
+    click.option("--loop", is_flag=True, help="Start over at the end, until Ctrl-C."),
+)
+graph = _group(
+    click.option("--no-browser", is_flag=True, help="Do not open the dashboard."),
+    click.option("--no-dashboard", is_flag=True, help="Do not serve the dashboard."),
+    click.option("--no-record", is_flag=True, help="Write no bag."),
+    click.option("--duration", type=float, metavar="S", help="End after this much data."),
+    click.option("--network", type=click.Choice(["loopback", "open"]), help="'open' lets other hosts see the graph."),
+    click.option("--node", "nodes", multiple=True, metavar="NAME", help="Run only this node on this host."),
+)
+
+
+def overrides(**given: Any) -> dict[str, Any]:
+    """The options of a command in the config's shape. What was not given is left out."""
+    from ss_core.config import merged
+
+    def path(name: str) -> str | None:
+        return str(given[name].absolute()) if given.get(name) else None
+
+    def text(name: str) -> str | None:
+        return str(given[name]) if given.get(name) else None
+
+    def off(flag: str) -> bool | None:
+        return False if given.get(flag) else None
+
+    get = given.get
+    shaped = {
+        "athlete": get("athlete"),
+        "height_m": get("height"),
+        "source": {
+            "path": path("input_path"),
+            "map": _mapping(get("mapping", ())),
+            "rate_hz": get("rate"),
+            "reader": get("reader"),
+        },
+        "fusion": {"filter": get("filter_name"), "use_mag": off("no_mag")},
+        "calibration": {"file": path("calibration"), "method": get("calibration_method")},
+        "activity": {"model": path("model") if get("model") and given["model"].is_file() else text("model")},
+        "load": {"gnss": path("gnss")},
+        "gait": {"norms": path("norms")},
+        "added": {"stages": list(get("added", ())) or None},
+        "results": {"orientations": "orientations" in get("extras", ()) or None},
+        "record": {"enabled": off("no_record")},
+        "dashboard": {"enabled": off("no_dashboard"), "open_browser": off("no_browser")},
+        "graph": {
+            "out": path("out"),
+            "speed": get("speed"),
+            "loop": get("loop") or None,
+            "duration_s": get("duration"),
+            "network": get("network"),
+            "here": list(get("nodes", ())) or None,
+        },
+    }
+    if get("simulate"):
+        shaped["source"] = {"simulate": {"rate_hz": get("rate")}}
+    return merged({}, shaped)
+
+
+def config_from(**given: Any) -> Config:
+    """The config that a command's options (as keywords) describe."""
+    from ss_core.config import load_config
+
+    return load_config(given.get("config"), overrides(**given))
+
+
+def _mapping(pairs: tuple[str, ...]) -> dict[str, str] | None:
+    mapping: dict[str, str] = {}
+    for pair in pairs:
+        text, _, segment = pair.rpartition("=")
+        if not text or not segment:
+            raise InputError(f"{pair!r} is not TEXT=SEGMENT", "Write it like --map B91=pelvis.", place="--map")
+        if mapping.setdefault(text, segment) != segment:
+            cause = f"{text!r} is mapped to both {mapping[text]} and {segment}"
+            raise InputError(cause, "Give each sensor one segment.", place="--map")
+    return mapping or None

@@ -1,0 +1,1 @@
+"""What a stretch of samples says about the body."""

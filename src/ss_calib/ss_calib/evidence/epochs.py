@@ -1,0 +1,261 @@
+"""The samples thinned to about 50 Hz and grouped into half-second epochs: all that the estimators look at."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ss_core.geometry import kernels as k
+from ss_core.records.base import Array
+from ss_core.records.blocks import BRIDGED, GYR_CLIPPED, OrientationBlock
+
+BIN_HZ = 50.0
+EPOCH_S = 0.5
+SMOOTH_HZ = 4.0  # above the step rate of running, below the wobble of soft tissue
+
+# Where each quantity starts in a bin.
+_MATRIX, _ACC, _GYR, _LINE, _NORTH, _MAG, _GUESSED, _WIDTH = 0, 9, 12, 15, 27, 29, 32, 33
+
+
+@dataclass(frozen=True)
+class Epochs:
+    """Bins as (K epochs, n bins, S sensors, …). Worlds are each sensor's own, without magnetometer."""
+
+    values: Array
+    summary: Array  # (K, S, 4)
+    epoch_s: float
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, which: Any) -> "Epochs":
+        return Epochs(self.values[which], self.summary[which], self.epoch_s)
+
+    @staticmethod
+    def joined(parts: Sequence["Epochs"]) -> "Epochs":
+        values, summary = zip(*((part.values, part.summary) for part in parts), strict=True)
+        return Epochs(np.concatenate(values), np.concatenate(summary), parts[0].epoch_s)
+
+    @property
+    def bins(self) -> int:
+        """In each epoch."""
+        return self.values.shape[1]
+
+    @property
+    def r_world_sensor(self) -> Array:
+        return self.values[..., _MATRIX:_ACC].reshape(*self.values.shape[:3], 3, 3)
+
+    @property
+    def up(self) -> Array:
+        """The vertical, in the sensor frame."""
+        return self.values[..., _ACC - 3 : _ACC]
+
+    @property
+    def acc(self) -> Array:
+        return self.values[..., _ACC:_GYR]
+
+    @property
+    def gyr(self) -> Array:
+        return self.values[..., _GYR:_LINE]
+
+    @property
+    def mag(self) -> Array:
+        """Zero where absent."""
+        return self.values[..., _MAG:_GUESSED]
+
+    @property
+    def point_acc(self) -> Array:
+        """(…, 3, 4): times (1, x, y, z), the smoothed specific force in the world at that point of the segment."""
+        return self.values[..., _LINE:_NORTH].reshape(*self.values.shape[:3], 3, 4)
+
+    @property
+    def north(self) -> Array:
+        """The cosine and sine of mag_heading, or zeros while the field is not trusted."""
+        return self.values[..., _NORTH:_MAG]
+
+    @property
+    def whole(self) -> Any:
+        """(K, S): whether the sensor gave every sample of the epoch."""
+        return self.summary[..., 0] > 0
+
+    @property
+    def turning_rad_s(self) -> Array:
+        """(K, S): the root mean square of the angular speed."""
+        return self.summary[..., 1]
+
+    @property
+    def creep_rad_s(self) -> Array:
+        """(K, S): the speed of the mean turning. At rest it is the bias that is left."""
+        return self.summary[..., 2]
+
+    @property
+    def guessed_rad(self) -> Array:
+        """(K, S): the turning during samples that were clipped or bridged."""
+        return self.summary[..., 3] * self.epoch_s
+
+
+class Oriented(NamedTuple):
+    """A block, and its orientations without the magnetometer's turn."""
+
+    block: OrientationBlock
+    q_world_sensor: Array
+    # A filter holds each gyroscope sample for a whole period, so it runs half a period ahead: 2.5° of a swinging
+    # shank at 100 Hz. This is the orientation at the instant of the sample.
+    q_timely: Array
+
+    @staticmethod
+    def of(block: OrientationBlock) -> "Oriented":
+        lead_s = 0.5 / block.imu.rate_hz
+        return Oriented(block, *_own_orientations(block.q_world_sensor, block.mag_heading, block.imu.gyr, lead_s))
+
+    def split(self, row: int) -> tuple["Oriented", "Oriented"]:
+        block, plain, timely = self
+        return (
+            Oriented(block.part(0, row), plain[:row], timely[:row]),
+            Oriented(block.part(row, len(block)), plain[row:], timely[row:]),
+        )
+
+
+class Binner:
+    """Turns blocks into epochs. A bin with a missing sample is all zeros, so it drops out of every sum."""
+
+    def __init__(self, rate_hz: float, sensors: int) -> None:
+        self._samples = max(1, round(rate_hz / BIN_HZ))
+        self._bin_hz = rate_hz / self._samples
+        self._bins = max(1, round(EPOCH_S * self._bin_hz))
+        self.epoch_samples = self._samples * self._bins
+        self.epoch_s = self.epoch_samples / rate_hz
+        self.phase = 0  # samples of the unfinished epoch
+        self._open = np.zeros((self._bins, sensors, _WIDTH))
+        self._history = np.full((sensors, 3, 4, 4), np.nan)  # two earlier values and the filter's state
+        # A Butterworth low-pass of second order, written out because importing scipy.signal costs a second.
+        warped = math.tan(math.pi * min(SMOOTH_HZ / self._bin_hz, 0.4))
+        scale = 1 + math.sqrt(2) * warped + warped**2
+        self._filter = (warped**2 / scale, 2 * (warped**2 - 1) / scale, 1 - 2 * math.sqrt(2) * warped / scale)
+
+    def push(self, rows: Oriented) -> Epochs | None:
+        """The epochs that these rows complete."""
+        block = rows.block
+        done, phase = divmod(self.phase + len(block), self.epoch_samples)
+        bins = self._open
+        if done:
+            bins = np.zeros(((done + 1) * self._bins, *bins.shape[1:]))
+            bins[: self._bins] = self._open
+        imu = block.imu
+        compass = imu.mag, block.mag_heading, block.mag_trusted
+        _add_samples(
+            rows.q_timely, imu.acc, imu.gyr, block.gyr_bias, imu.flags, *compass, self.phase, self._samples, bins
+        )
+        self.phase = phase
+        if not done:
+            return None
+        bins, self._open = bins[: -self._bins], bins[-self._bins :].copy()
+        _finish_bins(bins, self._samples, self._bin_hz, self._filter, self._history)
+        values = bins.reshape(done, self._bins, *bins.shape[1:])
+        return Epochs(values, _summarize(values), self.epoch_s)
+
+
+@k.compiled
+def _own_orientations(q_world_sensor: Array, mag_heading: Array, gyr: Array, lead_s: float) -> tuple[Array, Array]:
+    plain, timely = np.empty_like(q_world_sensor), np.empty_like(q_world_sensor)
+    for row in range(plain.shape[0]):
+        for sensor in range(plain.shape[1]):
+            q, (x, y, z) = k.quat(q_world_sensor[row, sensor]), k.vec(gyr[row, sensor])
+            if mag_heading[row, sensor] != 0:
+                q = k.multiply(k.about_z(-mag_heading[row, sensor]), q)
+            back = k.normalized(k.multiply(q, (1.0, -x * lead_s / 2, -y * lead_s / 2, -z * lead_s / 2)))
+            for part in range(4):
+                plain[row, sensor, part], timely[row, sensor, part] = q[part], back[part]
+    return plain, timely
+
+
+@k.compiled
+def _add_samples(
+    q: Array,
+    acc: Array,
+    gyr: Array,
+    bias: Array,
+    flags: Any,
+    mag: Array,
+    north: Array,
+    trusted: Any,
+    phase: int,
+    samples: int,
+    bins: Array,
+) -> None:
+    for row in range(q.shape[0]):
+        index, within = divmod(phase + row, samples)
+        for s in range(q.shape[1]):
+            w, x, y, z = k.quat(q[row, s])
+            rows = (
+                (1 - 2 * (y * y + z * z), 2 * (x * y - w * z), 2 * (x * z + w * y)),
+                (2 * (x * y + w * z), 1 - 2 * (x * x + z * z), 2 * (y * z - w * x)),
+                (2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)),
+            )
+            force, turning = k.vec(acc[row, s]), k.vec(gyr[row, s])
+            for i in range(3):
+                for j in range(3):
+                    bins[index, s, _MATRIX + 3 * i + j] += rows[i][j]
+                bins[index, s, _ACC + i] += force[i]
+                bins[index, s, _GYR + i] += turning[i] - bias[row, s, i]
+                bins[index, s, _LINE + 4 * i] += k.dot(rows[i], force)
+            if flags[row, s] & (BRIDGED | GYR_CLIPPED):
+                bins[index, s, _GUESSED] += math.sqrt(k.dot(turning, turning))
+            if within == 0 and len(mag) and math.isfinite(mag[row, s, 0]):
+                for i in range(3):
+                    bins[index, s, _MAG + i] = samples * mag[row, s, i]
+            if within == 0 and trusted[row, s]:
+                bins[index, s, _NORTH] = samples * math.cos(north[row, s])
+                bins[index, s, _NORTH + 1] = samples * math.sin(north[row, s])
+
+
+@k.compiled
+def _finish_bins(bins: Array, samples: int, bin_hz: float, low_pass: k.Vec, past: Array) -> None:
+    """Sums become means. A point r of the segment accelerates by R·acc + R''·r, and that survives any filter."""
+    gain, first, second = low_pass
+    for index in range(bins.shape[0]):
+        for s in range(bins.shape[1]):
+            total = 0.0
+            for i in range(_WIDTH):
+                bins[index, s, i] *= 1 / samples
+                total += bins[index, s, i]
+            if not math.isfinite(total):
+                bins[index, s] = 0.0
+                past[s, 0, 0, 0] = np.nan
+                continue
+            fresh = math.isnan(past[s, 0, 0, 0])
+            for i in range(3):
+                for j in range(4):
+                    now = bins[index, s, _MATRIX + 3 * i + j - 1 if j else _LINE + 4 * i]
+                    last, before, near, far = past[s, i, j, 0], past[s, i, j, 1], past[s, i, j, 2], past[s, i, j, 3]
+                    if fresh:
+                        rest = 0.0 if j else now
+                        last, before, near, far = now, now, (1 - gain) * rest, (gain - second) * rest
+                    # The second difference belongs to the bin before, so the force is taken from there too.
+                    raw = (now - 2 * last + before) * bin_hz**2 if j else last
+                    bins[index, s, _LINE + 4 * i + j] = smooth = gain * raw + near
+                    past[s, i, j, 0], past[s, i, j, 1] = now, last
+                    past[s, i, j, 2] = 2 * gain * raw - first * smooth + far
+                    past[s, i, j, 3] = gain * raw - second * smooth
+
+
+@k.compiled
+def _summarize(values: Array) -> Array:
+    epochs, bins, sensors = values.shape[:3]
+    summary = np.zeros((epochs, sensors, 4))
+    for epoch in range(epochs):
+        for sensor in range(sensors):
+            whole, power, x, y, z, guessed = 1.0, 0.0, 0.0, 0.0, 0.0, 0.0
+            for index in range(bins):
+                bin = values[epoch, index, sensor]
+                if bin[_MATRIX] == 0 and bin[_MATRIX + 1] == 0 and bin[_MATRIX + 2] == 0:
+                    whole = 0.0
+                gyr = bin[_GYR], bin[_GYR + 1], bin[_GYR + 2]
+                power, guessed = power + k.dot(gyr, gyr), guessed + bin[_GUESSED]
+                x, y, z = x + gyr[0], y + gyr[1], z + gyr[2]
+            row = summary[epoch, sensor]
+            row[0], row[1], row[3] = whole, math.sqrt(power / bins), guessed / bins
+            row[2] = math.sqrt(x * x + y * y + z * z) / bins
+    return summary

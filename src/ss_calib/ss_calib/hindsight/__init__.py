@@ -1,0 +1,1 @@
+"""Calibration that has seen the whole recording."""

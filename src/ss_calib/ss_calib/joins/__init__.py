@@ -1,0 +1,1 @@
+"""Trials that were joined in one file."""

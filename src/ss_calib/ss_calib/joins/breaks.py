@@ -1,0 +1,153 @@
+"""Finds where the gyroscope does not carry the orientation on: joined trials, and filters that restart."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ss_calib.evidence.kinematic_chain import Chain
+from ss_calib.evidence.vectors import apart_rad
+from ss_calib.joins.candidates import CALM_RAD_S, CALM_S, TICK_S, borders, frozen, speeds_and_discontinuities, stutters
+from ss_calib.joins.continuity import unseen_rad
+from ss_calib.joins.random_access import CHUNK_S, Tape
+from ss_calib.joins.strapdown import UP
+from ss_core.geometry import rotations
+from ss_core.records.base import Array
+from ss_core.records.blocks import ACC_CLIPPED, GYR_CLIPPED, MISSING, ImuBlock, OrientationBlock
+from ss_core.records.notice import Notice
+
+BLEND_S = 0.5
+PROOF_S, SHORTEST_PROOF_S = 3.0, 0.5  # on each side of a suspected join; a gyroscope hardly drifts in that time
+# The unseen change of pose that proves a join: beside a rest; in movement, where an impact can mislead a gyroscope;
+# and if only one of two sensors is discontinuous, or samples were lost.
+BESIDE_REST_RAD, MOVING_RAD, DOUBTFUL_RAD = np.radians([2.5, 5.0, 10.0])
+BIAS_RAD_S = 0.1  # a sensor that stays below this for CALM_S shows its bias
+RESTART_RAD = 1e-3  # a filter that starts anew takes its first force for the vertical
+LISTED = 5
+
+
+class Break(NamedTuple):
+    """What came before sample `start` says nothing about `stop` and later. The samples between are not a body's."""
+
+    start: int
+    stop: int
+    sensor: int | None  # None for a join, which breaks all
+    moving: bool = True
+
+
+class _Suspect(NamedTuple):
+    join: Break
+    rest: int  # 1 if a rest comes before it, -1 if after it, else 0
+    proof_rad: float
+
+    @property
+    def likely(self) -> bool:
+        return self.rest > 0 or self.proof_rad in (-np.inf, MOVING_RAD)
+
+
+class Breaks(NamedTuple):
+    found: list[Break]  # in order
+    gyr_bias: Array  # (S, 3) at rest; NaN for a sensor that never rests
+
+    def notices(self, rate_hz: float) -> Iterator[Notice]:
+        times_s = [each.start / rate_hz for each in self.found if each.sensor is None]
+        if times_s:
+            listed = ", ".join(f"{time_s:.1f}" for time_s in times_s[:LISTED])
+            more = f" and {len(times_s) - LISTED} more times" if len(times_s) > LISTED else ""
+            text = (
+                f"The pose jumps at {listed} s{more}, as where trials are joined. Each part is analyzed from its own "
+                "samples, and angles are empty at the join."
+            )
+            yield Notice("calibration/joins", "warn", text, {"time_s": times_s[0], "count": float(len(times_s))})
+
+
+def find_breaks(tape: Tape, chain: Chain) -> Breaks:
+    found: list[Break] = []
+    waiting: list[_Suspect] = []
+    rests, calm = np.zeros((len(chain.segments), 4)), max(2, tape.samples(CALM_S))
+    for start, stop in tape.chunks(behind_s=3 * PROOF_S + CHUNK_S):
+        block = tape.rows(start - 3 * calm, stop + 3 * calm)
+        imu, own = block.imu, slice(start - block.imu.first, stop - block.imu.first)
+        speeds, sudden = speeds_and_discontinuities(imu.acc, imu.gyr, imu.rate_hz)
+        found += _restarts(block, speeds, own, calm)
+        rests += _rest_sums(imu.gyr[own], speeds[own], calm)
+        waiting += sorted(each for each in _suspects(imu, speeds, sudden) if start <= each.join.start < stop)
+        # Each is judged once those within its reach are known. The likely ones limit that reach.
+        while waiting and (waiting[0].join.stop + tape.samples(PROOF_S) < stop or imu.end == stop):
+            suspect = waiting.pop(0)
+            later = [each.join for each in waiting if each.likely and each.join != suspect.join]
+            if _proven(tape, suspect, [*found, *later], _bias(rests), chain):
+                found.append(suspect.join)
+    return Breaks(sorted(found, key=lambda each: each.start), _bias(rests))
+
+
+def _restarts(block: OrientationBlock, speeds: Array, own: slice, calm: int) -> Iterator[Break]:
+    known = ~np.isnan(block.q_world_sensor[..., 0] + speeds)
+    fresh = known & ~np.concatenate([np.zeros_like(known[:1]), known[:-1]])
+    for row, sensor in (np.argwhere(fresh[own]) + np.array([own.start, 0])).tolist():
+        force = rotations.rotate(block.q_world_sensor[row, sensor], block.imu.acc[row, sensor])
+        if (sample := block.imu.first + row) == block.imu.first or apart_rad(force, UP) < RESTART_RAD:
+            yield Break(sample, sample, sensor, bool((speeds[row : row + calm, sensor] > CALM_RAD_S).any()))
+
+
+def _rest_sums(gyr: Array, speeds: Array, calm: int) -> Array:
+    """(S, 4): the sum of the resting samples, and their number."""
+    count = len(gyr) // calm
+    rests = (speeds[: count * calm].reshape(count, calm, gyr.shape[1]) < BIAS_RAD_S).all(axis=1)
+    sums = np.zeros((gyr.shape[1], 4))
+    for stretch, sensor in np.argwhere(rests).tolist():
+        sums[sensor] += *gyr[stretch * calm : (stretch + 1) * calm, sensor].sum(axis=0), calm
+    return sums
+
+
+def _bias(rests: Array) -> Array:
+    return rests[:, :3] / np.where(rests[:, 3:] > 0, rests[:, 3:], np.nan)
+
+
+def _suspects(imu: ImuBlock, speeds: Array, sudden: Any) -> Iterator[_Suspect]:
+    """A join costs one sample where a sensor is discontinuous, and else the longest blend."""
+    sudden_rows, half, calm = np.flatnonzero(sudden), len(imu.sensors) / 2, round(CALM_S * imu.rate_hz)
+    moving = set(np.flatnonzero(sudden >= half).tolist())
+
+    def clean(row: int) -> bool:
+        rows = slice(max(row - calm, 0), row + calm)
+        return not stutters(imu.gyr[rows], speeds[rows])
+
+    for row, way in borders(imu.acc, speeds, imu.rate_hz):
+        # A blend starts too gently to end the rest at once.
+        first, last = sorted(row + way * round(seconds * imu.rate_hz) for seconds in (-TICK_S, BLEND_S))
+        proof_rad = BESIDE_REST_RAD
+        if len(near := sudden_rows[np.abs(sudden_rows - row) <= TICK_S * imu.rate_hz + 2]):
+            first = last = int(near[sudden[near].argmax()])
+            moving -= set(near.tolist())
+            proof_rad = -np.inf if sudden[first] >= max(half, 2) else proof_rad  # no body leaves a rest like that
+        join = Break(imu.first + first, imu.first + last + 1, None)
+        yield _Suspect(join, way, proof_rad if clean(row) else DOUBTFUL_RAD)
+    for row in filter(clean, moving):
+        yield _Suspect(
+            Break(imu.first + row, imu.first + row + 1, None), 0, MOVING_RAD if sudden[row] > 1 else DOUBTFUL_RAD
+        )
+
+
+def _proven(tape: Tape, suspect: _Suspect, others: list[Break], bias: Array, chain: Chain) -> bool:
+    (start, stop, *_), rest, proof_rad = suspect
+    joins = [each for each in others if each.sensor is None]
+    behind, ahead = (tape.samples(CALM_S - TICK_S if rest == side else PROOF_S) for side in (1, -1))
+    low = max([start - behind, *(each.stop for each in joins if each.start <= start)])
+    high = min([stop + ahead, *(each.start for each in joins if each.start > start)])
+    if low >= high:
+        return False
+    imu = tape.rows(low, high).imu
+    counts = start - imu.first, imu.end - stop
+    way = rest or 1  # time runs away from the rest
+    before, after = counts[::way]
+    if before < max(2, tape.samples(TICK_S if rest else SHORTEST_PROOF_S)) or after < max(
+        2, tape.samples(SHORTEST_PROOF_S)
+    ):
+        return False
+    spans = slice(before), slice(-after, None)
+    acc, gyr = imu.acc[::way], (imu.gyr[::way] - np.nan_to_num(bias)) * way
+    usable = ~(imu.flags & (MISSING | GYR_CLIPPED | ACC_CLIPPED)).any(axis=0) & np.isfinite(acc + gyr).all(axis=(0, 2))
+    if proof_rad == DOUBTFUL_RAD:
+        usable &= ~frozen(gyr[-after:], tape.rate_hz)
+    return unseen_rad(acc, gyr, *spans, usable, chain, tape.rate_hz) > proof_rad

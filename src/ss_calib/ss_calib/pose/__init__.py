@@ -1,0 +1,1 @@
+"""Headings between segments, and joint angles."""

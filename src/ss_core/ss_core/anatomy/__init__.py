@@ -1,0 +1,1 @@
+"""The body model: segments, joints, angles and lengths."""

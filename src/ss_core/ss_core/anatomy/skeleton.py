@@ -1,0 +1,136 @@
+"""Where the segments are: lengths from height, forward kinematics, and the lowest point of the feet on the ground.
+
+IMUs give no position, so the pelvis stays above one spot. A pose depends on one sample alone, and therefore every
+process that works it out (TF, RViz, dashboard) gets the same.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from transforms3d.quaternions import qmult, quat2mat
+
+from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS, SIDES
+from ss_core.config import Athlete
+from ss_core.records.base import Array
+
+DEFAULT_HEIGHT_M = 1.8
+SPACING_M = 1.8  # between athletes: room for a kick
+ROW = 6  # athletes side by side; a squad in one row would be too small to see
+_ANKLE_GIVE = math.sin(math.radians(15))  # about what an ankle flexes either way in walking
+
+# Shares of body height, after Drillis and Contini. Each point is in its segment's frame.
+_HALF_HIPS, _THIGH, _SHANK, _ANKLE, _HEEL, _TOE = 0.05, 0.245, 0.246, 0.039, -0.034, 0.118
+_WAIST, _NECK, _HALF_SHOULDERS, _CHIN, _HEAD = 0.08, 0.208, 0.11, 0.26, 0.31
+_POINTS: dict[str, dict[str, tuple[float, float, float]]] = {
+    "pelvis": {"thigh_l": (0, _HALF_HIPS, 0), "thigh_r": (0, -_HALF_HIPS, 0), "trunk": (0, 0, _WAIST)},
+    "trunk": {
+        "neck": (0, 0, _NECK),
+        "shoulder_l": (0, _HALF_SHOULDERS, _NECK),
+        "shoulder_r": (0, -_HALF_SHOULDERS, _NECK),
+        "chin": (0, 0, _CHIN),
+        "head": (0, 0, _HEAD),
+    },
+    **{f"thigh_{side}": {f"shank_{side}": (0, 0, -_THIGH)} for side in SIDES},
+    **{f"shank_{side}": {f"foot_{side}": (0, 0, -_SHANK)} for side in SIDES},
+    **{f"foot_{side}": {f"heel_{side}": (_HEEL, 0, -_ANKLE), f"toe_{side}": (_TOE, 0, -_ANKLE)} for side in SIDES},
+}
+
+# A point that has a segment's name is that segment's origin: `shank_l` is the left knee.
+POINTS = ("pelvis", *(name for points in _POINTS.values() for name in points))
+_SOLES = [POINTS.index(f"{end}_{side}") for end in ("heel", "toe") for side in SIDES]
+
+# For each joint, its angles in the order they turn: index into ANGLES, name, and axis in the frame reached so far.
+JOINT_AXES = {
+    joint: tuple(
+        (index, angle.name, angle.sign * np.eye(3)[(1, 0, 2)[angle.axis]] + 0.0)
+        for index, angle in sorted(enumerate(ANGLES), key=lambda item: item[1].axis)
+        if JOINTS[angle.joint] == joint
+    )
+    for joint in JOINTS
+}
+
+
+@dataclass(frozen=True)
+class Pose:
+    q_world_segment: dict[str, Array]  # wxyz, of the measured segments only
+    points_m: Array  # (POINTS, 3) in the world frame
+
+    def point(self, name: str) -> Array:
+        return self.points_m[POINTS.index(name)]
+
+
+def spot_m(athlete: Athlete) -> Array:
+    """Where on the ground an athlete is shown."""
+    row, column = divmod(athlete.index, ROW)
+    return np.array([-row * SPACING_M, column * SPACING_M, 0.0])
+
+
+class Skeleton:
+    """One athlete's linked segments. Hips have three angles; knees and ankles are hinges, as in `joint_angles.csv`."""
+
+    def __init__(self, athlete: Athlete) -> None:
+        self.height_m = athlete.height_m or DEFAULT_HEIGHT_M
+        self.spot_m = spot_m(athlete)
+        self._offsets_m = {name: np.array([*points.values()]) * self.height_m for name, points in _POINTS.items()}
+
+    def offset_m(self, segment: str, point: str) -> Array:
+        """A point of a segment, in that segment's frame."""
+        return self._offsets_m[segment][list(_POINTS[segment]).index(point)]
+
+    def pose(self, q_world_segment: Array, angles: Array) -> Pose:
+        """The pose from one row of a `BodyBlock`. With nothing measured, its points stand upright."""
+        measured = _linked(q_world_segment, angles.tolist())
+        turned = _completed({segment: quat2mat(q) for segment, q in measured.items()})
+        points = np.zeros((len(POINTS), 3))
+        row = 1
+        for segment, offsets in self._offsets_m.items():
+            points[row : row + len(offsets)] = points[POINTS.index(segment)] + offsets @ turned[segment].T
+            row += len(offsets)
+        points[:, 2] -= points[_SOLES, 2].min()
+        return Pose(measured, points + self.spot_m)
+
+    def upright(self) -> Pose:
+        """The figure before anything is known."""
+        return self.pose(np.full((len(SEGMENTS), 4), np.nan), np.full(len(ANGLES), np.nan))
+
+
+def _linked(q_world_segment: Array, angles: list[float]) -> dict[str, Array]:
+    """Measured orientations. Below a measured joint they follow from its angles, so that the URDF gives the same."""
+    known = np.isfinite(q_world_segment.sum(axis=1))
+    q = {segment: row for segment, row, good in zip(SEGMENTS, q_world_segment, known, strict=True) if good}
+    for joint, axes in JOINT_AXES.items():
+        if joint.proximal in q and all(math.isfinite(angles[index]) for index, _, _ in axes):
+            turned = q[joint.proximal]
+            for index, _, axis in axes:
+                half = angles[index] / 2
+                turned = qmult(turned.tolist(), (math.cos(half), *(math.sin(half) * axis).tolist()))
+            q[joint.distal] = turned
+    return q
+
+
+def _completed(turned: dict[str, Array]) -> dict[str, Array]:
+    """Stand-ins for unmeasured segments, only to place the measured ones: plumb, unless a knee would bend backward."""
+    # Flexion leaves a segment's y axis alone, so those axes tell the heading in any phase of a stride.
+    left = sum((rotation[:, 1] for rotation in turned.values()), np.array([0.0, 1e-9, 0.0]))
+    heading = math.atan2(-left[0], left[1])
+    cos, sin = math.cos(heading), math.sin(heading)
+    plumb = np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
+
+    def ahead(segment: str) -> bool:
+        return bool(turned[segment][:, 2] @ plumb[:, 0] < 0)
+
+    whole = {"pelvis": plumb, "trunk": plumb}
+    for side in SIDES:
+        thigh, shank = f"thigh_{side}", f"shank_{side}"
+        whole[thigh] = turned[shank] if shank in turned and ahead(shank) else plumb
+        whole[shank] = turned[thigh] if thigh in turned and not ahead(thigh) else plumb
+        whole[f"foot_{side}"] = _toward_flat(turned.get(shank, whole[shank]))
+    return whole | turned
+
+
+def _toward_flat(shank: Array) -> Array:
+    """A foot as flat as its ankle allows. A rigid one would lift the figure onto the trailing toe in every step."""
+    sin = min(max(float(shank[2, 0]), -_ANKLE_GIVE), _ANKLE_GIVE)
+    cos = math.sqrt(1 - sin * sin)
+    return shank @ np.array([[cos, 0.0, sin], [0.0, 1.0, 0.0], [-sin, 0.0, cos]])

@@ -1,0 +1,1 @@
+"""Quaternions and vectors, on arrays and in compiled loops."""

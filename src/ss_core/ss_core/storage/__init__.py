@@ -1,0 +1,1 @@
+"""Files that appear whole, and values that outlive a process."""

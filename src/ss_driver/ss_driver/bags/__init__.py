@@ -1,1 +1,0 @@
-"""Recordings in ROS 1 and ROS 2 bags, read without ROS."""

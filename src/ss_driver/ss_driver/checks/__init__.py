@@ -1,0 +1,1 @@
+"""Whether signals can be what they claim: units and axes."""

@@ -1,1 +1,0 @@
-"""The sensors themselves: their calibration, and lining up those that logged apart."""

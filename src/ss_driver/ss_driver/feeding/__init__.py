@@ -1,0 +1,1 @@
+"""An athlete's input, chosen and paced for the graph."""

@@ -1,0 +1,1 @@
+"""Tables and bags as streams of samples."""

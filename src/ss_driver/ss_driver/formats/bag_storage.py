@@ -1,0 +1,138 @@
+"""Finding a bag's files by their content, and reading them whether or not the bag was closed."""
+
+import gzip
+import re
+import shutil
+import sqlite3
+import tempfile
+import weakref
+import zlib
+from collections import Counter
+from collections.abc import Generator, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ss_core.errors import InputError
+from ss_core.tables.text import cannot_read, read_text
+
+MAX_UNPACKED = 1000  # times a gzipped bag's size; real ones shrink tenfold
+_MAGIC = {b"#ROSBAG": ".bag", b"SQLite format 3": ".db3", b"\x89MCAP": ".mcap"}
+
+
+def _kind(file: Path) -> tuple[str | None, bool]:
+    """The suffix that a bag file's content calls for, and whether it is gzipped."""
+    with suppress(OSError, EOFError, zlib.error), file.open("rb") as stream:
+        packed = stream.peek(2)[:2] == b"\x1f\x8b"
+        head = (gzip.GzipFile(fileobj=stream) if packed else stream).read(16)
+        return next((suffix for magic, suffix in _MAGIC.items() if head.startswith(magic)), None), packed
+    return None, False
+
+
+def _is_ros1(file: Path) -> bool:
+    return file.suffix == ".bag" and file.is_file()
+
+
+def _in_order(paths: list[Path]) -> list[Path]:
+    return sorted(paths, key=lambda path: re.sub(r"\d+", lambda digits: digits[0].zfill(12), path.name))
+
+
+def bag_files(path: Path) -> list[Path]:
+    """The parts of the bag at this path, in order; none if it is no bag. A results folder stands for its bags."""
+    if path.name == "metadata.yaml":
+        return bag_files(path.parent)
+    if not path.is_dir():
+        return [path] if path.is_file() and _kind(path)[0] else []
+    metadata = path / "metadata.yaml"
+    if metadata.is_file() and re.search(r"compression_format\W+zstd", read_text(metadata, 1 << 24)):
+        return [path]  # only the folder's reader unpacks these
+    try:
+        entries = _in_order(list(islice(path.iterdir(), 10_000)))
+    except OSError as error:
+        raise cannot_read(path, error) from error
+    files = [entry for entry in entries if re.search(r"\.(bag|db3|mcap)(\.gz)?$", entry.name) and entry.is_file()]
+    inner = (entry for entry in entries if re.fullmatch(r"bag(_\d+)?", entry.name) and not entry.is_symlink())
+    return files or [file for folder in inner for file in bag_files(folder)]
+
+
+class Bag:
+    """`types` and `counts` are by topic."""
+
+    def __init__(self, path: Path, files: list[Path]) -> None:
+        self.path = path
+        self._scratch: Path | None = None
+        self.types: dict[str, str] = {}
+        self.counts: Counter[str] = Counter()
+        self._ros1_readers: dict[Path, Any] = {}
+        self.definitions: dict[str, Any] = {}
+        with self.reading():
+            self._files = [self._readable(number, file) for number, file in enumerate(files)]
+            self.is_ros1 = _is_ros1(self._files[0])
+            for file in self._files:
+                with self._reader(file) as reader:
+                    for connection in reader.connections:
+                        self.types[connection.topic] = connection.msgtype
+                        self.counts[connection.topic] += connection.msgcount
+                        self.definitions[connection.msgtype] = connection.msgdef.data
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # rosbags passes on whatever its parsers and SQLite raise at damaged bytes
+            remedy = "If it was not closed, repair it with 'rosbag reindex' (ROS 1) or 'mcap recover'."
+            cause = f"the bag cannot be read ({str(error).rstrip('.')[:200] or type(error).__name__})"
+            raise InputError(cause, remedy, file=self.path) from error
+
+    def _readable(self, number: int, file: Path) -> Path:
+        """rosbags goes by the suffix, takes the path as a URI, and ignores SQLite's write-ahead log."""
+        if file.is_dir():
+            return file
+        suffix, packed = _kind(file)
+        if suffix is None:
+            raise InputError("it is empty or no bag", "Check that it was copied whole.", file=file)
+        log = file.with_name(f"{file.name}-wal")
+        if log.is_file() and log.stat().st_size:
+            with suppress(sqlite3.Error), closing(sqlite3.connect(file)) as database:
+                database.execute("PRAGMA wal_checkpoint").fetchall()
+        if not packed and file.suffix == suffix and not re.search("[#?%]", str(file)):
+            return file
+        if self._scratch is None:
+            self._scratch = Path(tempfile.mkdtemp(prefix="shorts-"))
+            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
+        stand_in = self._scratch / f"{number}{suffix}"
+        if not packed:
+            stand_in.symlink_to(file.absolute())
+            return stand_in
+        with gzip.open(file) as source, stand_in.open("wb") as target:
+            while data := source.read(1 << 20):
+                target.write(data)
+                if target.tell() > MAX_UNPACKED * file.stat().st_size:
+                    raise InputError(f"it unpacks to over {MAX_UNPACKED} times its size", "Unpack it first.", file=file)
+        return stand_in
+
+    def _reader(self, file: Path) -> AbstractContextManager[Any]:
+        from rosbags import rosbag1, rosbag2
+
+        if not _is_ros1(file):
+            return rosbag2.Reader(file)
+        if file not in self._ros1_readers:  # it holds the index of every message, so all topics share one
+            reader = self._ros1_readers[file] = rosbag1.Reader(file)
+            reader.open()
+            weakref.finalize(self, reader.close)
+        return nullcontext(self._ros1_readers[file])
+
+    def topics(self, msgtype: str) -> list[str]:
+        return sorted(topic for topic, kind in self.types.items() if kind == msgtype and self.counts[topic])
+
+    def messages(self, *topics: str) -> Generator[tuple[str, int, bytes], None, None]:
+        """Topic, time of recording in ns, and the serialised message."""
+        with self.reading():
+            for file in self._files:
+                with self._reader(file) as reader:
+                    if connections := [c for c in reader.connections if c.topic in topics]:
+                        for connection, time_ns, data in reader.messages(connections):
+                            yield connection.topic, time_ns, data

@@ -1,0 +1,1 @@
+"""A recording of any kind as aligned blocks."""

@@ -1,0 +1,1 @@
+"""What all inputs have in common: sensors, units and streams of samples."""

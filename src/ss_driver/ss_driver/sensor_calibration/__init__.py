@@ -1,0 +1,1 @@
+"""The calibration of the devices themselves: accelerometer, gyroscope and magnetometer."""

@@ -1,1 +1,0 @@
-"""Recordings in text tables: which column is what."""

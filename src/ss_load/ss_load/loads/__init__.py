@@ -1,0 +1,1 @@
+"""PlayerLoad, Hip Load and Knee Load."""

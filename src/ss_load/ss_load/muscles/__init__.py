@@ -1,0 +1,1 @@
+"""Muscle strain, its peaks, and their trend over a session."""

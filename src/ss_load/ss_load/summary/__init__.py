@@ -1,0 +1,1 @@
+"""Totals of a session, live and at its end."""
