@@ -22,15 +22,15 @@ from ss_core.config import Athlete
 from ss_core.records.base import Array
 from ss_core.records.blocks import BodyBlock, OrientationBlock
 from ss_fusion.stage import FusionStage
-from ss_har.kicks import least_confidence
+from ss_har.events.kicks import least_confidence
+from ss_har.features.swings import LEG_FEATURES
 from ss_har.learning.examples import Examples
 from ss_har.learning.fitting import fit_model
 from ss_har.learning.scoring import TOLERANCE_S, Score, rates, recognise
 from ss_har.learning.takes import Span, Take
-from ss_har.model import NO_KICK, Model
+from ss_har.models.model import NO_KICK, Model
 from ss_har.settings import ActivitySettings
-from ss_har.swings import LEG_FEATURES
-from ss_har.views import ANY, KICK_VIEWS, WINDOW_VIEWS
+from ss_har.signals.views import ANY, KICK_VIEWS, WINDOW_VIEWS
 
 FOLDS = ("14", "25", "36")  # the last digit of those left out
 SHANKS = ("shank_l", "shank_r")
@@ -113,7 +113,7 @@ def published_shots(method: str, data: Path, trials: Sequence[Trial], rng: np.ra
             block = replace(oriented(version.only(*PUBLISHED[method])), angles=angles, velocities=velocities)
             clips.append((trial, block))
         kicks = [Span(kick.end_s - 0.1 - KICK_HALF_S, kick.end_s - 0.1 + KICK_HALF_S, "shot") for kick in take.kicks]
-        examples.add(replace(take, block=worn[-1][1], spans=(*take.spans, *kicks)), rng, step=10)
+        examples.add(replace(take, block=worn[-1][1], spans=(*take.spans, *kicks)), rng, interval=10)
     models = folds(examples)
     shots(f"{method}, as worn", models, worn)
     if method != "liu":  # its angles are calibrated, so the mounting does not reach it
@@ -164,7 +164,7 @@ def main() -> None:
     for method in PUBLISHED:
         examples = Examples(method)
         for take in takes:
-            examples.add(take, rng, step=100)
+            examples.add(take, rng, interval=100)
         activities(f"{method}, as worn", models := folds(examples), takes)
         if method != "liu":
             activities(f"{method}, random mountings", models, [daily_take(trial) for trial in turned])

@@ -13,11 +13,11 @@ from har_training.labelling import clip_flights
 from har_training.sources import oriented, simulated_take
 from refdata import SHORTS, TIGHTS, Trial
 from ss_core.config import Athlete
-from ss_har.bins import BIN_HZ, INTERVAL, MARGIN, Binner, padded
-from ss_har.classifier import Classifier
 from ss_har.learning.scoring import Score, match, recognise
 from ss_har.learning.takes import Span
-from ss_har.model import shipped_model
+from ss_har.models.classifier import Classifier
+from ss_har.models.model import shipped_model
+from ss_har.signals.bins import BIN_HZ, INTERVAL, MARGIN, Binner, padded
 from ss_har.stage import ActivityStage
 
 SETS = {

@@ -22,10 +22,10 @@ from ss_core.records.blocks import OrientationBlock
 from ss_core.records.gait import Stride
 from ss_driver.simulator.motion import spans_of
 from ss_fusion.stage import FusionStage
-from ss_gait.curves import Curves, Key
-from ss_gait.norms import Norms
 from ss_gait.settings import GaitSettings
 from ss_gait.stage import GaitStage
+from ss_gait.technique.curves import Curves, Key
+from ss_gait.technique.norms import Norms
 from ss_har.stage import ActivityStage
 
 WEAR = {

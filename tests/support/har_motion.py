@@ -9,7 +9,7 @@ from refdata import Trial
 from ss_core.anatomy.body import GRAVITY, SEGMENTS
 from ss_core.config import Athlete
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
-from ss_har.blocks import body_block
+from ss_har.signals.blocks import body_block
 from ss_har.stage import ActivityStage
 
 

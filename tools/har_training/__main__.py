@@ -5,7 +5,7 @@ from pathlib import Path
 
 from har_training.shipped import build, collect
 from refdata import data_folder
-from ss_har.model import SHIPPED
+from ss_har.models.model import SHIPPED
 
 parser = argparse.ArgumentParser(prog="python -m har_training", description=__doc__)
 parser.add_argument("--out", type=Path, default=SHIPPED)

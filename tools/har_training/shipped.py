@@ -8,8 +8,8 @@ import numpy as np
 from har_training.sources import SOURCES
 from ss_har.learning.examples import Examples
 from ss_har.learning.fitting import fit_model
-from ss_har.model import Model
-from ss_har.views import ANY
+from ss_har.models.model import Model
+from ss_har.signals.views import ANY
 
 CREDITS = (
     "Expert-Novice Soccer Dataset (Akamatsu et al. 2021, MIT); Daily and Sports Activities (Barshan and Altun 2010, "

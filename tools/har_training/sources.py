@@ -18,10 +18,10 @@ from ss_core.geometry import rotations
 from ss_core.records.blocks import BodyBlock, OrientationBlock
 from ss_driver.simulator import SimulatedRecording, SimulatorSettings
 from ss_fusion.stage import FusionStage
-from ss_har.blocks import body_block
 from ss_har.learning.augment import UP, restyled
 from ss_har.learning.takes import Span, Take
-from ss_har.model import UNKNOWN
+from ss_har.models.model import UNKNOWN
+from ss_har.signals.blocks import body_block
 
 DAILY_LABELS = {
     "stand": "stand",
@@ -39,7 +39,7 @@ PASSES = 500
 class Lesson(NamedTuple):
     take: Take
     copies: int
-    interval: int  # frames between windows
+    interval: int  # bins between windows
 
 
 def oriented(trial: Trial) -> BodyBlock:
@@ -74,7 +74,7 @@ def _gentler(take: Take, rng: np.random.Generator) -> Take:
 
 
 def _brisk(take: Take, rng: np.random.Generator) -> Take:
-    """Walking as fast as one can, at about 2.2 intervals a second: the sets hold only strolls."""
+    """Walking as fast as one can, at about 2.2 steps a second: the sets hold only strolls."""
     return restyled(take, rng.uniform(1.1, 1.3), rng.uniform(1.05, 1.3), rng.uniform(1.4, 2.1))
 
 
@@ -133,7 +133,7 @@ def captured(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
             if "walk" in clip.label and not rare:
                 yield Lesson(_brisk(take, rng), 1, 50)
             for _ in range(4 * (clip.label in ("run", "running") and speed > 3.0)):
-                faster = rng.uniform(*SPRINT_M_S) / speed  # by quicker intervals more than by longer ones
+                faster = rng.uniform(*SPRINT_M_S) / speed  # by quicker steps more than by longer ones
                 sprint = replace(take, spans=(Span(0, trial.duration_s, "sprint"),))
                 yield Lesson(restyled(sprint, faster**0.6, faster**0.3, faster**0.6), 3, 20)
 

@@ -10,11 +10,11 @@ from ss_core.records.calibration import Calibration
 from ss_core.records.gait import Stride
 from ss_core.records.load import MUSCLES, Peak
 from ss_core.results import Session, write_table
-from ss_gait.curves import MIN_STRIDES, Key, is_straight, mean_curves, typical_curves, write_curves
-from ss_gait.measures import MEASURES, SYMMETRIES, asymmetries
-from ss_gait.norms import Norms
-from ss_gait.samples import Comparison, Samples
 from ss_gait.settings import GaitSettings
+from ss_gait.strides.measures import MEASURES, SYMMETRIES, asymmetries
+from ss_gait.technique.curves import MIN_STRIDES, Key, is_straight, mean_curves, typical_curves, write_curves
+from ss_gait.technique.norms import Norms
+from ss_gait.technique.samples import Comparison, Samples
 
 STRAINS = [f"{muscle}_peak_{measure}" for measure in ("strain_pct", "rate_per_s") for muscle in MUSCLES]
 NO_STRIDES = (

@@ -13,13 +13,13 @@ from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.records.gait import Stride
 from ss_core.stage import Stage
-from ss_gait.contacts import Contact, ContactFinder
-from ss_gait.history import KEEP_S, History
-from ss_gait.labels import Labels
-from ss_gait.measures import asymmetries, measure
-from ss_gait.norms import Norms
 from ss_gait.settings import GaitSettings
-from ss_gait.watch import TechniqueWatch
+from ss_gait.strides.contacts import Contact, ContactFinder
+from ss_gait.strides.history import KEEP_S, History
+from ss_gait.strides.labels import Labels
+from ss_gait.strides.measures import asymmetries, measure
+from ss_gait.technique.norms import Norms
+from ss_gait.technique.watch import TechniqueWatch
 
 MAX_LABEL_WAIT_S = 30.0  # of samples: far beyond any delay, so the labels have stopped and the activity is unknown
 

@@ -7,7 +7,7 @@ from typing import Any
 from ss_core.records.activity import Activity, Event
 from ss_core.records.notice import Notice
 from ss_core.results import Session, write_table
-from ss_har.coverage import EVENTS, MODEL_NOTICE
+from ss_har.labels.coverage import EVENTS, MODEL_NOTICE
 
 
 def merge_spans(activities: Iterable[Activity]) -> list[Activity]:

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field
 
 from ss_core.extensions import CodeName
 from ss_core.settings import Settings, SettingsPath
-from ss_har.own_model import ACTIVITY_MODELS
+from ss_har.models.own_model import ACTIVITY_MODELS
 
 
 def _not_a_file(name: str) -> str:

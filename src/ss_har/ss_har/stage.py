@@ -10,16 +10,16 @@ from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.stage import Stage
-from ss_har.bins import CHANNELS, MARGIN
-from ss_har.blocks import body_block
-from ss_har.classifier import INTENSITY
-from ss_har.flights import find_flights
-from ss_har.model import KICKS, Model, load_model, shipped_model
-from ss_har.own_model import ACTIVITY_MODELS, OwnModel
-from ss_har.recogniser import Recogniser
+from ss_har.events.flights import find_flights
+from ss_har.features.swings import jolt, swing_speed
+from ss_har.labels.recogniser import Recogniser
+from ss_har.models.classifier import INTENSITY
+from ss_har.models.model import KICKS, Model, load_model, shipped_model
+from ss_har.models.own_model import ACTIVITY_MODELS, OwnModel
 from ss_har.settings import ActivitySettings
-from ss_har.swings import jolt, swing_speed
-from ss_har.views import cover, describe
+from ss_har.signals.bins import CHANNELS, MARGIN
+from ss_har.signals.blocks import body_block
+from ss_har.signals.views import cover, describe
 
 
 def chosen_model(settings: ActivitySettings, config: Path | None = None) -> Model:

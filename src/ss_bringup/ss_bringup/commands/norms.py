@@ -31,9 +31,9 @@ def command(
     """
     from ss_core.settings import validate
     from ss_core.storage.files import cannot_write, refuse_overwrite
-    from ss_gait.curves import read_typical_curves
-    from ss_gait.norms import Norms
     from ss_gait.settings import GaitSettings
+    from ss_gait.technique.curves import read_typical_curves
+    from ss_gait.technique.norms import Norms
     from ss_viz.report.results import read_all
 
     if not out and not against:

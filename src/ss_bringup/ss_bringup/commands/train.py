@@ -62,7 +62,7 @@ def command(out: Path, overwrite: bool, **given: Any) -> None:
     """
     from ss_core.errors import InputError
     from ss_core.storage.files import refuse_overwrite
-    from ss_har.views import describe
+    from ss_har.signals.views import describe
 
     refuse_overwrite(out, overwrite)
     if out.is_dir() or not out.absolute().parent.is_dir():

@@ -9,9 +9,9 @@ from scipy.signal import butter, iirpeak, lfilter, sosfilt
 from ss_core.anatomy.body import GRAVITY
 from ss_core.geometry import rotations
 from ss_core.records.base import Array
-from ss_har.blocks import body_block
 from ss_har.learning.takes import Span, Take
-from ss_har.views import role_of
+from ss_har.signals.blocks import body_block
+from ss_har.signals.views import role_of
 
 TEMPO, REACH, FORCE = 1.22, 1.3, 1.3  # each varies by up to this factor, either way
 RATES_HZ = (25.0, 40.0, 50.0, 60.0, 100.0, 100.0, 120.0, 200.0)  # faster devices give the same bins as the last

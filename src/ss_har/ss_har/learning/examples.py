@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ss_core.records.base import Array
-from ss_har.bins import BIN_HZ, HIP, INTERVAL, MARGIN, UP, Binner, Indices, padded, usable_sensors
+from ss_har.features.methods import METHODS
+from ss_har.features.swings import MIN_SWING_RAD_S, find_swings, swing_features, swing_speed
 from ss_har.learning.augment import varied
 from ss_har.learning.takes import Span, Take
-from ss_har.methods import METHODS
-from ss_har.model import KICKS, NO_KICK
-from ss_har.swings import MIN_SWING_RAD_S, find_swings, swing_features, swing_speed
-from ss_har.views import ANY, ROLES, WINDOW_VIEWS, View, cover, fillings, kick_leads, role_of, side_of
+from ss_har.models.model import KICKS, NO_KICK
+from ss_har.signals.bins import BIN_HZ, HIP, INTERVAL, MARGIN, UP, Binner, Indices, padded, usable_sensors
+from ss_har.signals.views import ANY, ROLES, WINDOW_VIEWS, View, cover, fillings, kick_leads, role_of, side_of
 
 SAME_SWING = 25  # bins around a kick in which that leg's other swings are neither kick nor its opposite
 TELLING_RAD_S = 9.0  # slower swings that are no kick abound and teach little, so they are thinned out

@@ -14,12 +14,12 @@ from sklearn.neural_network import MLPClassifier
 
 from ss_core.errors import InputError
 from ss_core.records.base import Array
-from ss_har.bins import Indices
+from ss_har.features.swings import LEG_FEATURES
 from ss_har.learning.examples import Examples, Rows
-from ss_har.model import KICKS, NO_KICK, UNKNOWN, Expert, Model
-from ss_har.predictors import Boosted, Forest, Network, Predictor, distances, standardise
-from ss_har.swings import LEG_FEATURES
-from ss_har.views import View
+from ss_har.models.model import KICKS, NO_KICK, UNKNOWN, Expert, Model
+from ss_har.models.predictors import Boosted, Forest, Network, Predictor, distances, standardise
+from ss_har.signals.bins import Indices
+from ss_har.signals.views import View
 
 HIDDEN = (48, 24)
 DRAWS, EPOCHS = 12_000, 14  # rows drawn afresh for each pass, and passes

@@ -13,7 +13,7 @@ from ss_har.learning.examples import Examples
 from ss_har.learning.fitting import fit_model
 from ss_har.learning.scoring import Score, recognise
 from ss_har.learning.takes import Labels, read_labels, takes_of
-from ss_har.model import Model
+from ss_har.models.model import Model
 
 LABEL_FILES = ("{}_labels.csv", "{}.labels.csv", "{}_activities.csv", "{}_truth/activities.csv")
 ENOUGH_S = 7200.0  # labelled time and its variations together; more only costs time

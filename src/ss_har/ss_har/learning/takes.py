@@ -12,7 +12,7 @@ import numpy as np
 from ss_core.errors import InputError
 from ss_core.records.blocks import BodyBlock
 from ss_core.tables.table import Table
-from ss_har.model import KICKS
+from ss_har.models.model import KICKS
 
 TAKE_S = 40.0  # a recording is learnt in pieces, so that memory does not grow with it
 SLACK_S = 0.05  # times in a label file are rounded

@@ -1,0 +1,1 @@
+"""Mean curves, norms, and the tests that compare them."""

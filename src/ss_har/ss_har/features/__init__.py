@@ -1,0 +1,1 @@
+"""What a window or a swing looks like, in figures."""

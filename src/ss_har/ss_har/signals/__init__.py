@@ -1,0 +1,1 @@
+"""Samples as bins, and the groups of sensors that read them."""
