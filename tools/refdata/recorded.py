@@ -1,12 +1,13 @@
 """The data sets recorded with real IMUs. Sensors are named after their segments."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from refdata.trial import FEET, Trial, read_rows
-from ss_core.anatomy.body import ANGLE_NAMES
+from ss_core.anatomy.body import ANGLE_NAMES, SEGMENTS
 from ss_core.records.base import Array
 
 _WALK_DEVICES = ("B91", "C45", "C3C", "BA5", "C35", "C55", "C48")  # in the order of FEET
@@ -80,3 +81,45 @@ def daily_sports(data: Path) -> Iterator[Trial]:
         for number, rows in enumerate(people, 1):
             person = f"person{number}"
             yield Trial(f"{person}/{file.stem}", person, file.stem, 25.0, _DAILY, _DAILY, rows[..., :3], rows[..., 3:])
+
+
+def native_csv(file: Path, person: str = "", label: str = "") -> Trial:
+    """A native CSV at an even rate, without its magnetometers. Sensors not named after a segment get none."""
+    columns = _columns(file)
+    sensors = tuple(name.removesuffix("_acc_x") for name in columns if name.endswith("_acc_x"))
+    acc, gyr = (
+        np.stack([[columns[f"{sensor}_{kind}_{axis}"] for axis in "xyz"] for sensor in sensors]).transpose(2, 0, 1)
+        for kind in ("acc", "gyr")
+    )
+    rate_hz = round((len(acc) - 1) / float(np.ptp(columns["time_s"])), 1)
+    segments = tuple(sensor if sensor in SEGMENTS else "" for sensor in sensors)
+    return Trial(file.name.partition(".")[0], person, label, rate_hz, sensors, segments, acc, gyr)
+
+
+def with_reference(trial: Trial, file: Path) -> Trial:
+    """With the angles of a CSV that has `time_s` and columns of joint_angles.csv; NaN outside its span."""
+    columns, times_s = _columns(file), np.arange(len(trial)) / trial.rate_hz
+    absent = np.full(len(columns["time_s"]), np.nan)
+    degrees = [np.interp(times_s, columns["time_s"], columns.get(name, absent), np.nan, np.nan) for name in ANGLE_NAMES]
+    return replace(trial, angles=np.radians(degrees).T)
+
+
+def treadmill_markers(data: Path) -> Trial:
+    """Seven sensors and the angles of OpenSim's inverse kinematics from 20 to 65 s. Those are not 0 in standing."""
+    folder = data / "treadmill_markers"
+    walk = native_csv(folder / "walk.csv.gz", "markers", "walk").only(*FEET)
+    return replace(with_reference(walk, folder / "reference_angles.csv.gz"), name="treadmill_markers")
+
+
+def treadmill_others(data: Path) -> Iterator[Trial]:
+    """Thirteen walks of seven people, normal or with a stiff knee, without reference."""
+    for file in sorted((data / "treadmill_markers" / "others").glob("*.csv.gz")):
+        person, _, label = file.name.partition(".")[0].partition("_")
+        yield native_csv(file, person, label).only(*FEET)
+
+
+def _columns(file: Path) -> dict[str, Array]:
+    import polars
+
+    table = polars.read_csv(file, infer_schema_length=0).cast(polars.Float64)
+    return {name: table[name].to_numpy() for name in table.columns}

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from refdata.mocap import Clip
+from refdata.soft_tissue import on_skin
 from refdata.trial import TIGHTS, Trial
 from ss_core.anatomy.body import SIDES
 from ss_core.geometry import rotations
@@ -24,8 +25,12 @@ def virtual_imus(
     noise: float = 0.0,
     wobble: float = 0.0,
     impacts: float = 0.0,
+    soft_tissue: float = 0.0,
 ) -> Trial:
-    """Sensors aligned with their segments or, given `rng`, mounted at random. 1 is the usual amount of each flaw."""
+    """Sensors aligned with their segments or, given `rng`, mounted at random. 1 is the usual amount of each flaw.
+
+    `wobble` is a slight tremor of the strap. `soft_tissue` is the far larger movement of real flesh (see `on_skin`).
+    """
     clip = source if isinstance(source, Clip) else Clip("virtual", "", "", source, tuple(segments))
     if absent := set(segments) - set(clip.segments):
         raise ValueError(f"{clip.name} has no {', '.join(sorted(absent))}")
@@ -33,7 +38,8 @@ def virtual_imus(
     count = int((len(motion) - 1) * rate_hz / motion.rate_hz) + 1
     mountings = random_rotations(len(names), rng) if rng else np.tile([1.0, 0, 0, 0], (len(names), 1))
     strikes = _foot_strikes(motion, impacts) if impacts else []
-    sensed = [sense(motion, *worn, rate_hz, count, strikes, wobble) for worn in zip(names, mountings, strict=True)]
+    skin = on_skin(motion, soft_tissue, rng or np.random.default_rng(0)) if soft_tissue else motion
+    sensed = [sense(skin, *worn, rate_hz, count, strikes, wobble) for worn in zip(names, mountings, strict=True)]
     acc, gyr, q = (np.stack(signals, axis=1) for signals in zip(*sensed, strict=True))
     rng = rng or np.random.default_rng(0)
     mag = rotations.rotate(rotations.inverse(q), EARTH_FIELD_UT)
