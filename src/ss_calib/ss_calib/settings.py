@@ -11,6 +11,10 @@ class CalibrationSettings(Settings):
     file: SettingsPath | None = None  # a calibration.yaml to start from
     still_rad_s: float = Field(0.3, gt=0, le=0.6)  # quiet standing sways below 0.15; the slowest step exceeds 0.8
     detect_slips: bool = True
+    detect_joins: bool = True  # and other jumps of the pose that no gyroscope saw
+    detect_delays: bool = True
+    detect_gyr_scale: bool = True
+    detect_handling: bool = True
     # Liu's bands for the mean amplitude deviation at the pelvis, in m/s², as published.
     liu_stand_mad: float = Field(1.5, gt=0)
     liu_walk_mad: tuple[float, float] = (1.75, 3.5)

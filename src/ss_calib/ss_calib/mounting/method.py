@@ -42,6 +42,13 @@ class Method:
         self.present = self.present | epochs.whole.any(axis=0)
         self._learn(epochs, eager)
 
+    def remount(self, sensors: Any, guess: Mountings) -> None:
+        """These sensors slipped or were put on anew: what they showed so far no longer holds.
+
+        `guess` has every sensor, with zero axes where the new mounting is unknown. It serves until better is known.
+        """
+        self.mountings, self.stood = guess, guess.known | (self.stood & ~sensors)
+
     def finish(self) -> None:
         """The stream has ended."""
 
