@@ -1,14 +1,18 @@
 """How the sensors sit on their segments."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from transforms3d.quaternions import mat2quat
 
 from ss_calib.evidence.kinematic_chain import Chain
-from ss_calib.evidence.vectors import cross
+from ss_calib.evidence.vectors import applied, cross
 from ss_core.records.base import Array
+
+# By sensor, the matrix that takes a direction in its frame from before a slip to after it; None where that is unknown.
+Turns = Mapping[int, Array | None]
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,13 @@ class Mountings:
     def known(self) -> Any:
         return self.left.any(axis=1)
 
+    def turned(self, turns: Turns, chain: Chain) -> "Mountings":
+        """After these slips. A sensor whose turn is unknown is no longer calibrated."""
+        matrices = turn_matrices(turns, len(self.up))
+        up, left, hinge = (applied(matrices, axes) for axes in (self.up, self.left, self.hinge))
+        levers_m = applied(np.stack([matrices[chain.parent], matrices], axis=1), self.levers_m)
+        return replace(self, up=up, left=left, hinge=hinge, levers_m=levers_m)
+
     def q_segment_sensor(self) -> Array:
         """(S, 4); NaN where unknown."""
         result = np.full((len(self.up), 4), np.nan)
@@ -44,3 +55,11 @@ class Mountings:
         for sensor in np.flatnonzero(self.known):
             result[sensor] = mat2quat(matrices[sensor])
         return result
+
+
+def turn_matrices(turns: Turns, sensors: int) -> Array:
+    """(S, 3, 3); zeros for an unknown turn, which so wipes out whatever it is applied to."""
+    matrices = np.tile(np.eye(3), (sensors, 1, 1))
+    for sensor, turn in turns.items():
+        matrices[sensor] = 0.0 if turn is None else turn
+    return matrices

@@ -7,7 +7,7 @@ import numpy as np
 from ss_calib.evidence.epochs import Epochs
 from ss_calib.evidence.kinematic_chain import Chain
 from ss_calib.evidence.motion import Motion, filters_settled, moving_epochs, study
-from ss_calib.evidence.mountings import Mountings
+from ss_calib.evidence.mountings import Mountings, Turns
 from ss_calib.evidence.standing import Pose, merged, poses_in, still_epochs
 from ss_calib.evidence.vectors import apart_rad
 from ss_calib.mounting.fit import fit_mountings
@@ -44,14 +44,15 @@ class Automatic(Method):
             self._close(len(self._moving))
         self._refit()
 
-    def remount(self, sensors: Any, guess: Mountings) -> None:
+    def remount(self, turns: Turns) -> None:
+        sensors = self._among(turns)
         if self._moving:
             self._close(len(self._moving))
         self._motion = self._motion.replaced(sensors, Motion.none(len(sensors)), self.chain)
         self._poses = merged([], [pose.without(sensors, self.chain) for pose in self._poses])
-        self._guessed_up, self._settled = guess.up, False
-        super().remount(sensors, guess)
-        self._given = None if self.missing.any() else guess
+        super().remount(turns)
+        self._guessed_up, self._settled = self.mountings.up, False
+        self._given = None if self.missing.any() else self.mountings
 
     def _learn(self, epochs: Epochs, eager: bool) -> None:
         self._window = epochs if self._window is None else Epochs.joined([self._window, epochs])

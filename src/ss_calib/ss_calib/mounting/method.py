@@ -1,5 +1,6 @@
 """What a calibration method is."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ss_calib.evidence.epochs import Epochs
 from ss_calib.evidence.kinematic_chain import Chain
-from ss_calib.evidence.mountings import Mountings
+from ss_calib.evidence.mountings import Mountings, Turns
 from ss_calib.settings import CalibrationSettings
 
 
@@ -42,15 +43,16 @@ class Method:
         self.present = self.present | epochs.whole.any(axis=0)
         self._learn(epochs, eager)
 
-    def remount(self, sensors: Any, guess: Mountings) -> None:
-        """These sensors slipped or were put on anew: what they showed so far no longer holds.
-
-        `guess` has every sensor, with zero axes where the new mounting is unknown. It serves until better is known.
-        """
-        self.mountings, self.stood = guess, guess.known | (self.stood & ~sensors)
+    def remount(self, turns: Turns) -> None:
+        """These sensors slipped or were put on anew, after all the epochs pushed so far."""
+        self.mountings = self.mountings.turned(turns, self.chain)
+        self.stood = self.mountings.known | (self.stood & ~self._among(turns))
 
     def finish(self) -> None:
         """The stream has ended."""
 
     def _learn(self, epochs: Epochs, eager: bool) -> None:
         raise NotImplementedError
+
+    def _among(self, sensors: Iterable[int]) -> Any:
+        return np.isin(np.arange(len(self.present)), list(sensors))

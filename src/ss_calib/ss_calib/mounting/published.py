@@ -6,7 +6,7 @@ import numpy as np
 
 from ss_calib.evidence.epochs import Epochs
 from ss_calib.evidence.kinematic_chain import Chain
-from ss_calib.evidence.mountings import Mountings
+from ss_calib.evidence.mountings import Mountings, Turns
 from ss_calib.evidence.standing import still_epochs
 from ss_calib.evidence.vectors import apart_rad, cross, dot, main_axis, turn_rad, turned, unit
 from ss_calib.mounting.method import Method
@@ -27,7 +27,17 @@ class _StandThenMove(Method):
 
     def __init__(self, chain: Chain, settings: CalibrationSettings, given: Mountings) -> None:
         super().__init__(chain, settings, given)
-        count = len(chain.segments)
+        self._start()
+
+    def remount(self, turns: Turns) -> None:
+        super().remount(turns)
+        if self.missing.any():  # the procedure is one for all sensors
+            self.mountings = Mountings.none(self.chain)
+            self.stood = self.mountings.known
+            self._start()
+
+    def _start(self) -> None:
+        count = len(self.chain.segments)
         self._stood_s = 0.0
         self._gravity, self._field = np.zeros((2, count, 3))
         self._spin = np.zeros((count, 3, 3))
@@ -63,8 +73,8 @@ class Liu(_StandThenMove):
 
     MOVE = "Walk briskly in a straight line. Liu's method also needs the pelvis, a thigh and their magnetometers."
 
-    def __init__(self, chain: Chain, settings: CalibrationSettings, given: Mountings) -> None:
-        super().__init__(chain, settings, given)
+    def _start(self) -> None:
+        super()._start()
         self._walked_s, self._norms = 0.0, np.zeros(0)
 
     def _epoch(self, epoch: Epochs) -> None:
@@ -101,8 +111,9 @@ class Functional(_StandThenMove):
 
     MOVE = "Raise one leg forward to 45° and lower it, then the other, then bow forward and straighten up."
 
-    def __init__(self, chain: Chain, settings: CalibrationSettings, given: Mountings) -> None:
-        super().__init__(chain, settings, given)
+    def _start(self) -> None:
+        super()._start()
+        chain = self.chain
         # A leg's sensors follow its uppermost one.
         sides = [segment[-2:] if leg else segment for segment, leg in zip(chain.segments, chain.leg, strict=True)]
         self._leader = np.arange(len(sides))
