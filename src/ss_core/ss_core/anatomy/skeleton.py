@@ -1,7 +1,7 @@
 """Where the segments are: lengths from height, forward kinematics, and the lowest point of the feet on the ground.
 
-IMUs give no position, so the pelvis stays above one spot. A pose depends on one sample alone, and therefore every
-process that works it out (TF, RViz, dashboard) gets the same.
+The pelvis stays above one spot unless a `Travel` record says where it is. A pose depends on one sample alone, and
+therefore every process that works it out (TF, RViz, dashboard) gets the same.
 """
 
 import math
@@ -13,10 +13,12 @@ from transforms3d.quaternions import qmult, quat2mat
 from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS, SIDES
 from ss_core.config import Athlete
 from ss_core.records.base import Array
+from ss_core.records.travel import Travel
 
 DEFAULT_HEIGHT_M = 1.8
 SPACING_M = 1.8  # between athletes: room for a kick
 ROW = 6  # athletes side by side; a squad in one row would be too small to see
+MAX_COAST_S = 0.2  # a few live blocks; a record that is further from the pose says little about it
 _ANKLE_GIVE = math.sin(math.radians(15))  # about what an ankle flexes either way in walking
 
 # Shares of body height, after Drillis and Contini. Each point is in its segment's frame.
@@ -89,6 +91,23 @@ class Skeleton:
             row += len(offsets)
         points[:, 2] -= points[_SOLES, 2].min()
         return Pose(measured, points + self.spot_m)
+
+    def moved(self, pose: Pose, travel: Travel, sample: int | None = None) -> Pose:
+        """A `pose` where the athlete has travelled to. The odom frame has the world's axes, and lies at `spot_m`.
+
+        `sample` is the pose's index since the start; the record's last by default. Beyond the record the body keeps
+        its velocity for a moment, so that a pose need not wait for its record.
+        """
+        wanted = len(travel) - 1 if sample is None else sample - travel.first
+        row = min(max(wanted, 0), len(travel) - 1)
+        ahead_s = min(max((wanted - row) / travel.rate_hz, -MAX_COAST_S), MAX_COAST_S)
+        position_m = np.nan_to_num(travel.position_m[row]) + ahead_s * np.nan_to_num(travel.velocity_mps[row])
+        half = travel.measures.get("turn_rad", 0.0) / 2
+        turn = (math.cos(half), 0.0, 0.0, math.sin(half))
+        points = (pose.points_m - self.spot_m) @ quat2mat(turn).T
+        position_m[2] = 0.0 if travel.on_ground[row] else max(position_m[2] - points[0, 2], 0.0)
+        turned = {segment: qmult(turn, q.tolist()) for segment, q in pose.q_world_segment.items()}
+        return Pose(turned if half else pose.q_world_segment, points + position_m + self.spot_m)
 
     def upright(self) -> Pose:
         """The figure before anything is known."""

@@ -1,0 +1,1 @@
+"""What a finished session's `Travel` and `Contact` records tell the result writers of any stage."""
