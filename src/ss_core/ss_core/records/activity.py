@@ -5,6 +5,10 @@ from typing import ClassVar
 
 from ss_core.records.base import Record
 
+UNKNOWN = "unknown"  # no data, or a movement that the model does not know: a stepper, a cross trainer, rowing
+RESTS = ("stand", "sit", "lie")
+NO_GAIT = ("sit", "lie", "cycle", UNKNOWN)  # a stretch of these holds no stride, and covers no ground
+
 
 @dataclass
 class Activity(Record):
