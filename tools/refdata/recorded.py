@@ -73,9 +73,9 @@ def football_lmd(data: Path) -> Iterator[Trial]:
         yield Trial(f"{person}/{clip}", person, row["label"], rate_hz, _FOOTBALL, _FOOTBALL, acc, gyr, kick=kick)
 
 
-def daily_sports(data: Path) -> Iterator[Trial]:
-    """Five minutes for each person and activity."""
-    for file in sorted((data / "daily_sports").glob("*.npz")):
+def daily_sports(data: Path, folder: str = "daily_sports") -> Iterator[Trial]:
+    """Five minutes for each person and activity. The folder `daily_other` holds the rest of their day."""
+    for file in sorted((data / folder).glob("*.npz")):
         with np.load(file) as arrays:
             people = arrays["x"].astype(float)
         for number, rows in enumerate(people, 1):
