@@ -51,6 +51,9 @@ def build_interfaces(root: Path, prefix: Path, work: Path) -> Path:
         f"-DPython3_EXECUTABLE={sys.executable}",
         "-DBUILD_TESTING=OFF",
         "-DCMAKE_C_FLAGS=-O1",
+        # Each message is a file in each of eight libraries, and the headers cost more than the code: read them once.
+        "-DCMAKE_UNITY_BUILD=ON",
+        "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0",
         "-DCMAKE_SHARED_LINKER_FLAGS=-s",
         "-DCMAKE_MODULE_LINKER_FLAGS=-s",
         "--no-warn-unused-cli",
@@ -74,7 +77,9 @@ class InterfacesHook(BuildHookInterface):
         files = build_data["force_include_editable" if version == "editable" else "force_include"]
         for name in INTERFACES:
             files[str(next(install.glob(f"**/*-packages/{name}")))] = name
-            build_data["shared_data"][str(install / "share" / name / "msg")] = f"share/{name}/msg"
+            for definitions in (install / "share" / name / kind for kind in ("msg", "srv")):
+                if definitions.is_dir():
+                    build_data["shared_data"][str(definitions)] = f"share/{name}/{definitions.name}"
         for library in install.glob("lib/*.so"):
             build_data["shared_data"][str(library)] = f"lib/{library.name}"
         build_data.update(pure_python=False, infer_tag=True)
