@@ -1,15 +1,22 @@
 """The `shorts` command."""
 
+import codecs
 import importlib
+import io
 import os
 import pkgutil
 import sys
+import unicodedata
+import warnings
 
 import click
 
 from ss_bringup import commands
 from ss_core import __version__
-from ss_core.errors import InputError
+from ss_core.errors import InputError, InputWarning
+
+# What does not decompose into a letter and its accent.
+_NEAREST = str.maketrans(dict(zip("ŁłĐđØøı−–μ→≤≥", [*"LlDdOoi--u", "->", "<=", ">="], strict=True)))
 
 
 class _Commands(click.Group):
@@ -36,7 +43,27 @@ def shorts() -> None:
     """
 
 
+def _nearest_spelling(error: UnicodeError) -> tuple[str, int]:
+    """What a console's code page lacks is shown without its accent, or else by its number."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = unicodedata.normalize("NFKD", error.object[error.start : error.end]).translate(_NEAREST)
+    bare = "".join(mark for mark in text if not unicodedata.combining(mark))
+    return bare.encode("ascii", "backslashreplace").decode(), error.end
+
+
+def _prepare_console() -> None:
+    codecs.register_error("nearest", _nearest_spelling)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="nearest")
+    usual = warnings.formatwarning
+    warnings.formatwarning = lambda message, category, *place, **more: (  # type: ignore[assignment]
+        f"Warning: {message}\n" if category is InputWarning else usual(message, category, *place, **more)
+    )
+
+
 def main() -> None:
+    _prepare_console()
     # The arrays are small: threads in the linear algebra would only spin, and take the cores from the other nodes.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,17 +22,20 @@ class Checkpoint:
         self.value: Any = None
         self._file = None
         if folder:
-            self._file = os.open(folder / name, os.O_RDWR | os.O_CREAT, 0o600)
+            self._file = os.open(folder / name, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o600)
             self.value = peek(folder / name)
 
     def save(self, value: Any) -> None:
         self.value = value
         if self._file is not None:
             try:  # one write, so a kill cannot tear it; unpickling ignores what a longer value left behind
-                os.pwrite(self._file, pickle.dumps(value), 0)
+                os.lseek(self._file, 0, os.SEEK_SET)
+                os.write(self._file, pickle.dumps(value))
             except OSError:
-                self._file = None  # a full disk must not stop a stage that needs no disk
+                self.close()  # a full disk must not stop a stage that needs no disk
 
     def close(self) -> None:
-        if self._file is not None:
-            os.close(self._file)
+        file, self._file = self._file, None
+        if file is not None:
+            with suppress(OSError):
+                os.close(file)

@@ -1,11 +1,21 @@
 """Writing files safely."""
 
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ss_core.errors import InputError
+
+MAX_NAME_BYTES = 120  # leaves room for a suffix within Windows' 260 characters a path
+_DEVICE_NAME = re.compile(r"^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³])(?= *(\.|$))", re.IGNORECASE)
+
+
+def file_name(text: str) -> str:
+    """Users' text as the name of one file or folder that Windows, macOS and Linux all allow."""
+    name = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", text).encode(errors="replace")[:MAX_NAME_BYTES]
+    return _DEVICE_NAME.sub(r"\1_", name.decode(errors="ignore").rstrip(" .")) or "_"
 
 
 @contextmanager
