@@ -51,9 +51,6 @@ def build_interfaces(root: Path, prefix: Path, work: Path) -> Path:
         f"-DPython3_EXECUTABLE={sys.executable}",
         "-DBUILD_TESTING=OFF",
         "-DCMAKE_C_FLAGS=-O1",
-        # Each message is a file in each of eight libraries, and the headers cost more than the code: read them once.
-        "-DCMAKE_UNITY_BUILD=ON",
-        "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0",
         "-DCMAKE_SHARED_LINKER_FLAGS=-s",
         "-DCMAKE_MODULE_LINKER_FLAGS=-s",
         "--no-warn-unused-cli",
