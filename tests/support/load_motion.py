@@ -66,10 +66,13 @@ class MemorySession:
         self.athlete, self.folder, self.segments = athlete(**settings), folder, body.imu.segments
         self.rate_hz, self.duration_s = body.imu.rate_hz, body.imu.end / body.imu.rate_hz
         self.kept = [*others, *run([body, *others], **settings)]
-        self.warnings = []
+        self.warnings, self.notes = [], []
 
     def records(self, kind):
         return iter(only(kind, self.kept))
 
     def warn(self, text):
         self.warnings.append(text)
+
+    def note(self, text):
+        self.notes.append(text)

@@ -11,6 +11,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from ss_bringup.offline import pipeline
+from ss_bringup.results.provenance import of_arrays
 from ss_core import __version__
 from ss_core.config import Config, load_config, merged
 from ss_core.errors import InputError, suggest
@@ -78,7 +79,9 @@ def process(
     recording = MergedRecording(origin, [array_stream(arrays, rate_hz, source, origin)], source, [])
     temporary = tempfile.TemporaryDirectory(prefix="sensor_shorts_") if out is None else None
     target = Path(temporary.name, "results") if temporary else Path(out or "")
-    (folder,) = pipeline.analyze(loaded, target, causal=causal, overwrite=overwrite, recordings=[recording])
+    (folder,) = pipeline.analyze(
+        loaded, target, causal=causal, overwrite=overwrite, recordings=[recording], inputs=of_arrays(arrays)
+    )
     return Results(folder, read_summary(folder), temporary)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from ss_bringup.settings import AddedSettings
+from ss_bringup.settings import AddedSettings, ResultsSettings
 from ss_core.config import Config
 from ss_core.errors import InputError, suggest
 from ss_core.graph_settings import GraphSettings
@@ -14,6 +14,7 @@ from ss_core.records.base import Record
 from ss_core.records.notice import Notice
 from ss_core.settings import Settings
 from ss_core.stage import Stage
+from ss_core.tables.periods import read_periods
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,8 @@ def check(config: Config) -> None:
             athlete.settings(node.section, node.settings_class())
         for node in STAGES:
             node.stage_class()(athlete)
+        if periods := athlete.settings(RESULTS.section, ResultsSettings).periods:
+            read_periods(periods)
 
 
 def enabled(config: Config) -> list[NodeSpec]:

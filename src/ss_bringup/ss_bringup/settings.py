@@ -3,7 +3,7 @@
 from typing import Literal
 
 from ss_core.extensions import CodeName
-from ss_core.settings import Settings
+from ss_core.settings import Settings, SettingsPath
 
 Extra = Literal["orientations", "body", "joint_states", "skeleton", "tf", "data_raw", "mag", "data"]
 
@@ -26,3 +26,4 @@ class RecordSettings(Settings):
 
 class ResultsSettings(Settings):
     orientations: bool = False
+    periods: SettingsPath | None = None  # a table of name, start_s, end_s

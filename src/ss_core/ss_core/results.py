@@ -25,7 +25,8 @@ R = TypeVar("R", bound=Record)
 class Session(Protocol):
     """What a package's `write_results(session) -> dict` works from. The dict it returns joins `summary.json`.
 
-    A package may also have `final_events(session, events)`, to add what only the whole session tells to `events.csv`.
+    A package may also have `final_events(session, events)`, to add what only the whole session tells to `events.csv`,
+    and `period_totals(session, periods)`, which gives further columns of `periods.csv` as a dict for each period.
     """
 
     athlete: Athlete
@@ -40,7 +41,11 @@ class Session(Protocol):
         """Every record of a kind (blocks of samples excepted), in order, read from disk. It may be called again."""
         ...
 
-    def warn(self, text: str) -> None: ...
+    def warn(self, text: str) -> None:
+        """Something went wrong."""
+
+    def note(self, text: str) -> None:
+        """Nothing went wrong, but the set-up limits what a figure means."""
 
 
 def write_table(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, Any]], decimals: int = 4) -> None:

@@ -11,20 +11,30 @@ from ss_core.anatomy.body import SIDES
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Array
 from ss_core.records.load import INTERVALS_PER_S, LOADS, Load, Peak
+from ss_core.records.periods import Period
 from ss_core.results import Session, write_table
 from ss_load.gnss.session import Located, placed, session_track
 from ss_load.muscles.fatigue import TRENDS, counts_in_trend, trend
 from ss_load.muscles.peaks import PEAK_NAMES
 from ss_load.settings import LoadSettings
 from ss_load.summary import reasons
-from ss_load.summary.table import LEG_MUSCLES, PEAK_COLUMNS, Table, by_activity, interval_numbers, labels_at, table_of
+from ss_load.summary.table import (
+    LEG_MUSCLES,
+    PEAK_COLUMNS,
+    Table,
+    by_activity,
+    interval_numbers,
+    labels_at,
+    middles_s,
+    table_of,
+)
 from ss_load.summary.totals import TURN_MEASURES, hamstring_totals, load_totals, share, turn_totals
 from ss_load.turns.khan import khan_signal, with_khan
 
 POSITION_DECIMALS = 7  # of a degree: a centimetre
 NOTABLY_OUTSIDE_S = 0.2  # less time outside the muscle model's range is a few samples at its very edge
-LOW_RATE_HZ = 45.0  # slower sensors miss so much of a foot strike that PlayerLoad is worth a warning
-LOW_COVERAGE = 0.9  # a total that covers less of the session is worth a warning
+LOW_RATE_HZ = 45.0  # slower sensors miss so much of a foot strike that PlayerLoad is worth a note
+LOW_COVERAGE = 0.9  # a total that covers less of the session is worth a note
 
 
 def write_results(session: Session) -> dict[str, Any]:
@@ -51,9 +61,25 @@ def write_results(session: Session) -> dict[str, Any]:
         "counts": {"turn": len(turns) if heading_s else None},
     }
     absent = _absent(session, settings, summary, sprints) | ({"gnss": located.absent} if located.absent else {})
-    for warning in (*_warnings(summary, absent, session.rate_hz), *located.warnings):
+    for warning in located.warnings:
         session.warn(warning)
+    for note in _limits(summary, absent, session.rate_hz):
+        session.note(note)
     return summary | {"load_absent": absent}
+
+
+def period_totals(session: Session, periods: Sequence[Period]) -> list[dict[str, float | None]]:
+    """An interval belongs to the periods that hold its middle."""
+    table = table_of(session.records(Load), session.athlete.settings("load", LoadSettings).strain_thresholds_pct)
+    rows = []
+    for period in periods:
+        part = table[period.holds(middles_s(table))]
+        loads = load_totals(part, period.end_s - period.start_s)
+        row = {name: totals["total"] for name, totals in loads.items()}
+        row |= {f"player_load_{key}": loads["player_load"][key] for key in ("per_minute", "coverage")}
+        peaks = np.fmax.reduce(part["strain"], initial=np.nan).tolist()
+        rows.append(row | dict(zip(PEAK_COLUMNS, peaks, strict=False)))
+    return rows
 
 
 def final_events(session: Session, found: Iterable[Event]) -> list[Event]:
@@ -190,8 +216,9 @@ def _absent(session: Session, settings: LoadSettings, summary: dict[str, Any], s
     return absent
 
 
-def _warnings(summary: dict[str, Any], absent: dict[str, str], rate_hz: float) -> list[str]:
-    warnings = [absent["hamstrings"]] if "hamstrings" in absent else []
+def _limits(summary: dict[str, Any], absent: dict[str, str], rate_hz: float) -> list[str]:
+    """What a reader of the totals should know. Where a fault is the cause, its stage has warned of it."""
+    notes = [absent["hamstrings"]] if "hamstrings" in absent else []
     measured = summary["load"] | {f"hamstrings_{side}": summary["hamstrings"][side] for side in SIDES}
     partial = [
         f"{reasons.title_of(name)} {totals['coverage']:.0%}"
@@ -199,14 +226,14 @@ def _warnings(summary: dict[str, Any], absent: dict[str, str], rate_hz: float) -
         if totals and 0 < totals["coverage"] < LOW_COVERAGE
     ]
     if partial:
-        warnings.append(f"Some measures cover only part of the session: {', '.join(partial)}.")
+        notes.append(f"Some measures cover only part of the session: {', '.join(partial)}.")
     if summary["player_load"] is not None and rate_hz < LOW_RATE_HZ:
-        warnings.append(f"PlayerLoad is defined at 100 Hz. At {rate_hz:.3g} Hz it misses impacts, and comes out lower.")
+        notes.append(f"PlayerLoad is defined at 100 Hz. At {rate_hz:.3g} Hz it misses impacts, and comes out lower.")
     legs = [summary["hamstrings"][side] for side in SIDES]
     outside_s = max((leg["extrapolated_s"] for leg in legs if leg), default=0)
     if outside_s >= NOTABLY_OUTSIDE_S:
-        warnings.append(
+        notes.append(
             f"For up to {outside_s:.2f} s a leg was outside the hamstring model's range. "
             "Its strain there is extrapolated, and marked in muscles.csv."
         )
-    return warnings
+    return notes

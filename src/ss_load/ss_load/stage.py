@@ -14,12 +14,15 @@ from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.records.gait import Stride
 from ss_core.records.load import INTERVALS_PER_S, Load, LoadSummary, Peak, Position
 from ss_core.records.notice import Notice
+from ss_core.records.quality import Quality
+from ss_core.records.trust import trusted
 from ss_core.stage import Stage
 from ss_load.gnss.files import read_fixes
 from ss_load.loads.intervals import MOTION, Intervals
 from ss_load.loads.totals import Totals
 from ss_load.muscles.hamstrings import MuscleSeries
 from ss_load.muscles.peaks import EVENT_ACTIVITIES, MEMORY_S, PeakFinder, window_s
+from ss_load.quality.flags import QualityFlags
 from ss_load.settings import LoadSettings
 from ss_load.summary.live import Ledger
 from ss_load.turns.detection import TurnFinder
@@ -32,7 +35,7 @@ class LoadStage(Stage):
     """Loads follow the body at once, turns wait for their labels. Labels, strides and events wait for the body."""
 
     INPUTS = (BodyBlock, Activity, Event, Stride)
-    OUTPUTS = (Load, Event, Peak, LoadSummary, Position)  # positions come from `edges.GnssEdge`
+    OUTPUTS = (Load, Event, Peak, LoadSummary, Quality, Position)  # positions come from `edges.GnssEdge`
     RESUMES = (Load, LoadSummary)
     FILES = ("load.csv", "load_minutes.csv", "load_activities.csv", "peaks.csv", "turns.csv", "track.csv", "khan.csv")
     SERIES = (MuscleSeries,)
@@ -44,6 +47,7 @@ class LoadStage(Stage):
             read_fixes(settings.gnss, settings.gnss_topic)  # a bad file should stop the run now, not at its end
         self._muscles = MuscleSeries(athlete)
         self._intervals = Intervals(settings.strain_thresholds_pct)
+        self._quality = QualityFlags()
         self._totals = Totals()
         self._turns = TurnFinder(settings.turns)
         self._swings = KickSwings()
@@ -56,7 +60,7 @@ class LoadStage(Stage):
     def push(self, record: Record) -> Iterable[Record]:
         out: list[Record] = []
         if isinstance(record, BodyBlock):
-            out = self._follow(record)
+            out = [*self._quality.push(record), *self._follow(trusted(record))]
         elif isinstance(record, Activity):
             self._labels.append(record)
         elif isinstance(record, Stride) or (isinstance(record, Event) and record.kind in EVENT_ACTIVITIES):
@@ -74,6 +78,7 @@ class LoadStage(Stage):
         sprints = self._peaks.end_sprint()
         self._ledger.add_sprints(sprints)
         out += [*sprints, *self._ledger.summaries(self._end_s), self._ledger.summary(self._end_s)]
+        out += self._quality.finish(self._end_s)
         if count := self._turns.interrupted:
             out.append(Notice("load/turns", "warn", f"Turns left out because a gap hid part of them: {count}."))
         return out

@@ -87,7 +87,7 @@ def test_shorts_give_hip_load_and_sprints_but_say_why_there_is_no_strain(tmp_pat
     session = MemorySession(tmp_path, body, [Activity(0, 2, "sprint", 1), Stride("l", 0, 1, "sprint")])
     found = write_results(session)
     assert found["hip_load"] == {"l": 0, "r": 0} and found["knee_load"] == {"l": None, "r": None}
-    assert found["hamstrings"]["l"] is None and "none on shank_l, shank_r" in session.warnings[0]
+    assert found["hamstrings"]["l"] is None and "none on shank_l, shank_r" in session.notes[0]
     assert pl.read_csv(tmp_path / "peaks.csv")["peak_hip_angle_deg"].to_list() == [180, 180]
 
 
@@ -96,7 +96,7 @@ def test_a_pose_outside_the_models_range_is_reported(tmp_path):
     body.angles[:50, 3] = np.radians(140)
     session = MemorySession(tmp_path, body, [Stride("l", 0, 1, "run")], strain_thresholds_pct=[])
     assert write_results(session)["hamstrings"]["l"]["extrapolated_s"] == pytest.approx(0.5)
-    assert "extrapolated" in session.warnings[0]
+    assert "extrapolated" in session.notes[0]
     assert next(session.records(Peak)).measures["extrapolated"] == 1
 
 
@@ -156,11 +156,11 @@ def test_the_strain_of_a_kicks_follow_through_is_not_that_of_walking():
     assert totals["kick/duration_s"] == pytest.approx(0.6)
 
 
-def test_partial_strain_and_a_slow_sensor_are_warned_of(tmp_path):
+def test_partial_strain_and_a_slow_sensor_are_noted(tmp_path):
     body = standing(10, rate_hz=25.0)
     body.angles[125:, 3] = np.nan
     session = MemorySession(tmp_path, body)
     write_results(session)
-    partial, slow = session.warnings
+    partial, slow = session.notes
     assert "Hamstring strain of the left leg 50%" in partial and "right" not in partial
     assert "At 25 Hz" in slow

@@ -46,6 +46,7 @@ stages = _group(
     ),
     click.option("--gnss", type=PATH, help="A GNSS track of the session."),
     click.option("--norms", type=PATH, help="Stride norms made by 'shorts norms'."),
+    click.option("--periods", type=PATH, help="A table of name, start_s, end_s: each gets its own totals."),
     click.option("--height", type=float, metavar="M", help="The athlete's height."),
     click.option("--with", "extras", multiple=True, type=click.Choice(["orientations"]), help="Also write this."),
 )
@@ -92,7 +93,7 @@ def overrides(**given: Any) -> dict[str, Any]:
         "load": {"gnss": path("gnss")},
         "gait": {"norms": path("norms")},
         "added": {"stages": list(get("added", ())) or None},
-        "results": {"orientations": "orientations" in get("extras", ()) or None},
+        "results": {"orientations": "orientations" in get("extras", ()) or None, "periods": path("periods")},
         "record": {"enabled": off("no_record")},
         "dashboard": {"enabled": off("no_dashboard"), "open_browser": off("no_browser")},
         "graph": {

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ss_bringup import graph
 from ss_bringup.results import folder
@@ -71,8 +72,12 @@ def analyze(
     on_progress: OnProgress = lambda *_: None,
     block_s: float = BLOCK_S,
     recordings: Sequence[Recording] = (),
+    inputs: Sequence[dict[str, Any]] = (),
 ) -> list[Path]:
-    """Write every athlete's results, and give their folders. `recordings` replace those that the config names."""
+    """Write every athlete's results, and give their folders.
+
+    `recordings` replace those that the config names, and `inputs` describe them in the provenance.
+    """
     graph.check(config)
     recordings = recordings or [_recording(athlete) for athlete in config.athletes]
     work = folder.prepare(out, config, overwrite, graph.input_paths(config))
@@ -80,7 +85,9 @@ def analyze(
     try:
         for athlete, recording, target in zip(config.athletes, recordings, folders, strict=True):
             own = work / athlete.namespace
-            write_results(athlete, recording, target, own, causal=causal, on_progress=on_progress, block_s=block_s)
+            write_results(
+                athlete, recording, target, own, causal=causal, on_progress=on_progress, block_s=block_s, inputs=inputs
+            )
     finally:
         folder.clean_up(out)
     return folders
@@ -95,9 +102,11 @@ def write_results(
     causal: bool = False,
     on_progress: OnProgress = lambda *_: None,
     block_s: float = BLOCK_S,
+    inputs: Sequence[dict[str, Any]] = (),
 ) -> None:
     """One recording through all stages, into the folder `target`."""
     with closing(SpooledSession(athlete, work)) as session:
+        session.inputs += inputs
         stages = [node.stage_class()(athlete) for node in graph.STAGES]
         for record in chain(stages, recording.blocks(block_s), None if causal else work):
             if isinstance(record, BodyBlock) or (isinstance(record, ImuBlock) and not causal):

@@ -13,7 +13,15 @@ from ss_core.storage.files import cannot_write, refuse_overwrite
 
 WORK = ".work"  # a running session's spools and checkpoints
 BAG = "bag"
-OWN_FILES = ("summary.json", "report.html", "joint_angles.csv", "orientations.csv", "events.csv")
+OWN_FILES = (
+    "summary.json",
+    "report.html",
+    "joint_angles.csv",
+    "orientations.csv",
+    "events.csv",
+    "quality.csv",
+    "periods.csv",
+)
 
 
 def result_files() -> list[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -37,6 +38,8 @@ class SpooledSession:
         self._spools: dict[type[Record], RecordSpool] = {}
         self._batch: list[BodyBlock] = []
         self._warnings: list[str] = []
+        self.notes: list[str] = []
+        self.inputs: list[dict[str, Any]] = []  # those that are no files, for the provenance
 
     @property
     def duration_s(self) -> float:
@@ -73,6 +76,9 @@ class SpooledSession:
 
     def warn(self, text: str) -> None:
         self._warnings.append(text)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
 
     def warnings(self) -> list[str]:
         """The last warning of each subject, in an order that does not depend on how the topics interleaved."""

@@ -5,24 +5,32 @@ from typing import Any
 
 from ss_bringup import graph
 from ss_bringup.results.folder import deliver
+from ss_bringup.results.periods import write_periods
+from ss_bringup.results.provenance import provenance
 from ss_bringup.results.session import SpooledSession
+from ss_bringup.results.trust import write_quality
 from ss_core import __version__
 from ss_core.anatomy.body import ANGLE_NAMES
 from ss_core.records.activity import Event
+from ss_core.records.mark import Mark
 from ss_core.results import FORMAT_VERSION, write_json, write_series, write_table
 from ss_viz.report import write_report
 
 
 def write(session: SpooledSession, folder: Path, causal: bool) -> None:
     session.flush()
-    _write_series(session)
+    angles = _write_series(session)
     parts: dict[str, Any] = {}
     writers = [node.results_module() for node in graph.STAGES if node.stage_class().FILES]
     for writer in writers:
         part = writer.write_results(session)
         parts |= part | {"counts": parts.get("counts", {}) | part.get("counts", {})}
     _write_events(session, writers)
+    marks = [(mark.time_s, mark.name) for mark in session.records(Mark)]
+    parts |= write_periods(session, session.settings.periods, marks, writers) | write_quality(session, angles)
     athlete = session.athlete
+    settings = {node.section: athlete.settings(node.section, node.settings_class()) for node in graph.PER_ATHLETE}
+    with_paths = {section: values.model_dump() for section, values in settings.items()}
     summary = {
         "format_version": FORMAT_VERSION,
         "version": __version__,
@@ -34,10 +42,9 @@ def write(session: SpooledSession, folder: Path, causal: bool) -> None:
         "sensors": {name: segment or None for name, segment in zip(session.sensors, session.segments, strict=True)},
         **parts,
         "warnings": session.warnings(),
-        "settings": {
-            node.section: athlete.settings(node.section, node.settings_class()).model_dump(mode="json")
-            for node in graph.PER_ATHLETE
-        },
+        "notes": session.notes,
+        "settings": {section: values.model_dump(mode="json") for section, values in settings.items()},
+        "provenance": provenance(athlete.file, with_paths, session.inputs),
     }
     write_json(session.folder / "summary.json", summary)
     try:
@@ -46,7 +53,8 @@ def write(session: SpooledSession, folder: Path, causal: bool) -> None:
         deliver(session.folder, folder)
 
 
-def _write_series(session: SpooledSession) -> None:
+def _write_series(session: SpooledSession) -> list[str]:
+    """Give the angles that have a column."""
     folder, rate_hz = session.folder, session.rate_hz
     absent = [f"ankle_flexion_{side}" for side in "lr" if f"foot_{side}" not in session.segments]
     names = [*ANGLE_NAMES, *(f"{name}_velocity" for name in ANGLE_NAMES)]
@@ -58,6 +66,7 @@ def _write_series(session: SpooledSession) -> None:
     if session.orientations:
         columns = [f"{name}_q{part}" for name in session.sensors for part in "wxyz"]
         write_series(folder / "orientations.csv", columns, rate_hz, session.orientations.chunks(), decimals=6)
+    return [name for name in ANGLE_NAMES if name not in absent]
 
 
 def _write_events(session: SpooledSession, writers: list[Any]) -> None:

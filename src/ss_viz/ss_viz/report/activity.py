@@ -8,6 +8,7 @@ from ss_viz.report.page import Section, Table
 from ss_viz.report.plot import FULL, Axis, Plot
 from ss_viz.report.results import Results
 from ss_viz.report.style import ACTIVITY_COLOURS, SIDE_COLOURS, SIDES, activity_colours, clock, figure
+from ss_viz.report.trust import shade_doubt
 
 OUTLINE_FROM_S = 45.0  # in a longer session single strides blur, and one leg would hide the other
 OUTLINE_BIN_S = 1.2  # holds a whole stride
@@ -62,5 +63,6 @@ def joint_angles(results: Results) -> Section:
             elif envelope:
                 plot.envelope(envelope, SIDE_COLOURS[side], name)
         if plot.legend:
+            shade_doubt(plot, results, (f"{joint}_flexion_{side}" for side in SIDES))
             section.items.append(plot)
     return section

@@ -7,7 +7,7 @@ from ss_viz.report.page import Tile
 from ss_viz.report.results import Results
 from ss_viz.report.style import ABSENT, SIDES, clock, counted, figure
 
-NOT_MOVING = ("stand", "unknown")
+NOT_MOVING = ("lie", "sit", "stand", "unknown")
 MAX_TILES = 8  # two rows
 
 

@@ -19,6 +19,14 @@ class Tile(NamedTuple):
     detail: str = ""
 
 
+class Verdict(NamedTuple):
+    group: str
+    name: str
+    word: str
+    level: str  # fine, warn or absent
+    detail: str
+
+
 @dataclass
 class Table:
     """The first `text_columns` hold words; the others hold figures, and are left out where they have none."""
@@ -43,6 +51,7 @@ class Section:
     title: str
     lead: str  # what it shows, in a sentence or two; without items, why it cannot be computed
     items: list[Plot | Table] = field(default_factory=list)
+    paragraphs: list[str] = field(default_factory=list)  # below the items
 
 
 @dataclass
@@ -53,10 +62,13 @@ class Page:
     tiles: list[Tile]
     warnings: list[str]
     sections: list[Section]
+    verdicts: list[Verdict] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def write(self, path: Path) -> Path:
         folder = files("ss_viz") / "data" / "report"
-        template, style = ((folder / name).read_text("utf-8") for name in ("page.html", "page.css"))
+        template = (folder / "page.html").read_text("utf-8")
+        style = "".join((folder / name).read_text("utf-8") for name in ("page.css", "plot.css"))
         options = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
         with atomic(path) as partial:
             partial.write_text(options.from_string(template).render(page=self, style=style), "utf-8", "replace")

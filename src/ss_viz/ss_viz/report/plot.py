@@ -1,7 +1,7 @@
 """Charts as inline SVG. A plotting library would take longer to import than a session takes to analyze."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from ss_viz.report.style import SIDE_COLOURS, SIDES, figure
 
 FULL, HALF, THIRD = 960, 470, 306  # widths
 LEFT, RIGHT, TOP, BOTTOM = 62, 14, 8, 40  # margins
+THINNEST = 1.2  # pixels: the width at which a brief box still shows
 MINUTES_FROM_S = 300.0
 MAX_NAME = 14  # characters of a row's name that the margin can hold
 
@@ -44,6 +45,16 @@ class Axis:
         low = low - pad if self.low is None else self.low
         return low, high + pad if self.high is None or self.high <= low else self.high
 
+    def cells(self, key: str, point: dict[str, float]) -> dict[str, Any]:
+        """A point's place on this axis as cells of a table, headed by the axis's label."""
+        ends = [point[name] for name in (key, f"{key}_end") if name in point]
+        if self.names and ends:
+            return {
+                self.label or "Category": self.names[min(max(round(sum(ends) / len(ends)), 0), len(self.names) - 1)]
+            }
+        headings = (self.label or key, f"{self.label or key}, up to")
+        return {heading: value / self.per_unit for heading, value in zip(headings, ends, strict=False)}
+
     def ticks(self, low: float, high: float, most: float) -> Sequence[tuple[float, str]]:
         if self.names:
             every = max(math.ceil(len(self.names) / (2 * most)), 1)
@@ -66,12 +77,14 @@ class Plot:
         self.title, self.note, self.width = title, note, width
         self.legend: dict[str, str] = {}
         self.same_scale = False  # for maps
-        self._x, self._y, self._height = x, y, height
+        self._x, self._y, self.height = x, y, height
         self._layers: list[Callable[[Scale, Scale], str]] = []
+        self._numbers: list[tuple[str, dict[str, Any]]] = []
         self._extremes: tuple[list[float], list[float]] = [], []
 
     def line(self, x: Any, y: Any, colour: str, name: str = "", width: float = 1.8, dashed: bool = False) -> None:
         x, y = self._take(x, y, colour, name)
+        self._keep("line", colour, name, x=x, y=y)
         style = f'stroke="{colour}" stroke-width="{width}"' + (' stroke-dasharray="5 4"' if dashed else "")
         self._layers.append(lambda sx, sy: f'<path class="line" {style} d="{_path(sx(x), sy(y))}"/>')
 
@@ -83,6 +96,7 @@ class Plot:
 
     def dots(self, x: Any, y: Any, colour: str, name: str = "", size: float = 7) -> None:
         x, y = self._take(x, y, colour, name)
+        self._keep("dots", colour, name, x=x, y=y)
 
         def draw(sx: Scale, sy: Scale) -> str:
             known = np.isfinite(x + y)
@@ -96,9 +110,10 @@ class Plot:
         """Rectangles, each at least a pixel wide so that a brief one shows."""
         left, right, low, high = np.broadcast_arrays(left, right, low, high)
         (left, low), (right, high) = self._take(left, low, colour, name), self._take(right, high, colour, name)
+        self._keep("boxes", colour, name, x=left, x_end=right, y=low, y_end=high)
 
         def draw(sx: Scale, sy: Scale) -> str:
-            corners = np.column_stack([sx(left), np.maximum(sx(right), sx(left) + 1.2), sy(low), sy(high)])
+            corners = np.column_stack([sx(left), np.maximum(sx(right), sx(left) + THINNEST), sy(low), sy(high)])
             shown = dict.fromkeys(map(tuple, corners[np.isfinite(corners).all(axis=1)].round(1).tolist()))
             return f'<path fill="{colour}" d="{"".join(f"M{a} {c}H{b}V{d}H{a}Z" for a, b, c, d in shown)}"/>'
 
@@ -115,17 +130,33 @@ class Plot:
         if not spans:
             return
         self._take([], [], colour, name)
+        self._keep("shade", colour, name, x=np.array(spans)[:, 0], x_end=np.array(spans)[:, 1])
 
         def draw(sx: Scale, _: Scale) -> str:
-            path = "".join(f"M{sx(a):.1f} {TOP}H{sx(b):.1f}V{self._height - BOTTOM}H{sx(a):.1f}Z" for a, b in spans)
+            edges = dict.fromkeys((round(sx(a), 1), round(max(sx(b), sx(a) + THINNEST), 1)) for a, b in spans)
+            path = "".join(f"M{a} {TOP}H{b}V{self.height - BOTTOM}H{a}Z" for a, b in edges)
             return f'<path class="shade" fill="{colour}" d="{path}"/>'
 
         self._layers.insert(0, draw)
 
+    def numbers(self) -> Iterator[dict[str, Any]]:
+        """What is drawn, in the axes' units: a row for each point, with `…_end` where it spans a range."""
+        named = {colour: name for name, colour in self.legend.items()}
+        for layer, (mark, values) in enumerate(self._numbers, 1):
+            head = {"series": values["name"] or named.get(values["colour"], ""), "layer": layer, "mark": mark}
+            columns = {key: np.ravel(values[key]).tolist() for key in ("x", "x_end", "y", "y_end") if key in values}
+            for cells in zip(*columns.values(), strict=True):
+                if all(map(math.isfinite, cells)):
+                    point = dict(zip(columns, cells, strict=True))
+                    yield head | self._x.cells("x", point) | self._y.cells("y", point)
+
+    def _keep(self, mark: str, colour: str, name: str, **values: Any) -> None:
+        self._numbers.append((mark, values | {"colour": colour, "name": name}))
+
     def svg(self) -> Markup:
         (x0, x1), (y0, y1) = self._x.limits(self._extremes[0]), self._y.limits(self._extremes[1])
         left = max([LEFT, *(12 + 7 * min(len(name), MAX_NAME) for name in self._y.names)])
-        wide, tall, floor = self.width - left - RIGHT, self._height - TOP - BOTTOM, self._height - BOTTOM
+        wide, tall, floor = self.width - left - RIGHT, self.height - TOP - BOTTOM, self.height - BOTTOM
         if self.same_scale:
             per_pixel = max((x1 - x0) / wide, (y1 - y0) / tall)
             x0, x1 = ((x0 + x1 + sign * per_pixel * wide) / 2 for sign in (-1, 1))
@@ -139,7 +170,7 @@ class Plot:
         def sy(y: Any) -> Any:
             return floor - (y - y0) * tall / (y1 - y0)
 
-        parts = [f'<svg viewBox="0 0 {self.width} {self._height}" role="img" aria-label="{escape(self.title)}">']
+        parts = [f'<svg viewBox="0 0 {self.width} {self.height}" role="img" aria-label="{escape(self.title)}">']
         for value, text in self._y.ticks(y0, y1, math.inf if self._y.names else max(tall / 60, min(tall / 21, 8))):
             parts.append(f'<path class="grid" d="M{left} {sy(value):.1f}h{wide}"/>')
             parts.append(f'<text class="y" x="{left - 7}" y="{sy(value) + 4:.1f}">{escape(text)}</text>')
@@ -164,6 +195,7 @@ class Plot:
 
     def _area(self, x: Any, low: Any, high: Any, colour: str, name: str, style: str) -> None:
         (x, low), (_, high) = self._take(x, low, colour, name), self._take(x, high, colour, name)
+        self._keep("band", colour, name, x=x, y=low, y_end=high)
 
         def draw(sx: Scale, sy: Scale) -> str:
             path = "".join(

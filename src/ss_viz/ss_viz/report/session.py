@@ -2,12 +2,26 @@
 
 from pathlib import Path
 
-from ss_viz.report import activity, events, fatigue, hamstrings, headline, load, method, technique, turns
+from ss_viz.report import (
+    activity,
+    events,
+    fatigue,
+    hamstrings,
+    headline,
+    load,
+    method,
+    periods,
+    technique,
+    trust,
+    turns,
+)
+from ss_viz.report.methods_paragraph import methods
 from ss_viz.report.page import Page
 from ss_viz.report.results import Results
 
-SECTIONS = (
+SECTIONS = (  # one that gives None has nothing to say
     activity.timeline,
+    periods.totals,
     load.load,
     hamstrings.strain,
     events.kicks_and_jumps,
@@ -16,13 +30,19 @@ SECTIONS = (
     fatigue.trend,
     technique.strides,
     activity.joint_angles,
+    trust.over_time,
     method.calibration,
+    methods,
 )
 
 
-def write_report(folder: Path) -> Path:
-    """Write `report.html` into a results folder, from the files that are there."""
+def session_page(folder: Path) -> Page:
+    """From the files that are in a results folder."""
     results = Results(folder)
-    sections = [section(results) for section in SECTIONS]
+    sections = [section for make in SECTIONS if (section := make(results))]
     top = results.athlete, headline.facts(results), headline.tiles(results), results.get("warnings", default=[])
-    return Page("Session report", *top, sections).write(folder / "report.html")
+    return Page("Session report", *top, sections, trust.verdicts(results), results.get("notes", default=[]))
+
+
+def write_report(folder: Path) -> Path:
+    return session_page(folder).write(folder / "report.html")

@@ -7,12 +7,16 @@ from itertools import cycle
 SIDES = {"l": "Left", "r": "Right"}
 SIDE_COLOURS = {"l": "#0072b2", "r": "#e08a00"}
 INK, GREY, PALE = "#1c2733", "#7b8794", "#c9d1d9"
-DIFFERENT = "#cc79a7"
+DIFFERENT, DOUBT = "#cc79a7", "#d55e00"
 BRAKING, ACCELERATING = "#d55e00", "#0072b2"
 ABSENT = "–"
 
 ACTIVITY_COLOURS = {
+    "lie": "#5f6b78",
+    "sit": "#86929e",
     "stand": "#aab4be",
+    "cycle": "#8c6d31",
+    "stairs": "#0072b2",
     "walk": "#56b4e9",
     "run": "#009e73",
     "sprint": "#d55e00",
@@ -21,7 +25,7 @@ ACTIVITY_COLOURS = {
     "kick": INK,
     "unknown": "#d5dbe1",
 }
-_OTHER_COLOURS = ("#0072b2", "#8c6d31", "#6a51a3")
+_OTHER_COLOURS = ("#6a51a3", "#b8a900", "#882255")
 
 
 def activity_colours(labels: Iterable[str]) -> dict[str, str]:

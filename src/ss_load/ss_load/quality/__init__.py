@@ -1,0 +1,1 @@
+"""Which stretches of each angle the totals may use."""

@@ -1,0 +1,75 @@
+"""The report's figures as files for a paper: each plot as SVG with its numbers as CSV, and each table as CSV."""
+
+import re
+from importlib.resources import files
+from pathlib import Path
+
+from markupsafe import escape
+
+from ss_core.results import write_table
+from ss_core.storage.files import atomic, cannot_write, refuse_overwrite
+from ss_viz.report.page import Page, Table
+from ss_viz.report.plot import Plot
+
+LINE = 20  # pixels: the height of the title, and of each row of the legend
+LETTER = 7  # pixels: a generous width of one character
+DECIMALS = 6
+
+
+def export_figures(page: Page, out: Path, overwrite: bool = False) -> list[Path]:
+    """The files are numbered in the page's order."""
+    items = [(section.title, item) for section in page.sections for item in section.items]
+    stems = [f"{n:02d}_{_slug(f'{title} {item.title}')}" for n, (title, item) in enumerate(items, 1)]
+    plan = [
+        (out / f"{stem}{suffix}", item)
+        for stem, (_, item) in zip(stems, items, strict=True)
+        for suffix in ((".svg", ".csv") if isinstance(item, Plot) else (".csv",))
+    ]
+    for path, _ in plan:
+        refuse_overwrite(path, overwrite)
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise cannot_write(out, error) from error
+    for path, item in plan:
+        if isinstance(item, Table):
+            headings = [heading or "Measure" for heading in item.columns]
+            write_table(path, headings, (dict(zip(headings, map(_plain, row), strict=True)) for row in item.rows))
+        elif path.suffix == ".csv":
+            write_table(path, ["series", "layer", "mark"], item.numbers(), DECIMALS)
+        else:
+            with atomic(path) as partial:
+                partial.write_text(standalone_svg(item), "utf-8", "replace")
+    return [path for path, _ in plan]
+
+
+def standalone_svg(plot: Plot) -> str:
+    """With the title, legend and style that the page otherwise supplies."""
+    parts, x, y = [], 0, 2 * LINE if plot.legend else LINE
+    for name, colour in plot.legend.items():
+        width = 26 + LETTER * len(name)
+        if x and x + width > plot.width:
+            x, y = 0, y + LINE
+        parts.append(f'<rect x="{x + 4}" y="{y - 15}" width="10" height="10" fill="{colour}"/>')
+        parts.append(f'<text class="key" x="{x + 18}" y="{y - 6}">{escape(name)}</text>')
+        x += width
+    style = (files("ss_viz") / "data" / "report" / "plot.css").read_text("utf-8")
+    style += "svg text { font-family: Arial, Helvetica, sans-serif; } svg .key { text-anchor: start; }"
+    drawing, height = str(plot.svg()).partition(">")[2].removesuffix("</svg>"), plot.height + y
+    text = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{plot.width}" height="{height}" '
+        f'viewBox="0 0 {plot.width} {height}"><title>{escape(plot.title)}</title><style>{style}</style>'
+        f'<text class="key" x="4" y="14" font-weight="bold">{escape(plot.title)}</text>{"".join(parts)}'
+        f'<g transform="translate(0 {y})">{drawing}</g></svg>\n'
+    )
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text)  # XML forbids them, and a period's name may hold any
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "_", text.lower())[:60].strip("_")
+
+
+def _plain(cell: str) -> str | float | None:
+    """A figure that was typeset for people, as a number again."""
+    number = cell.replace("−", "-").replace("\u202f", "")
+    return None if cell == "–" else float(number) if re.fullmatch(r"[+-]?\d+(\.\d+)?", number) else cell

@@ -1,0 +1,52 @@
+"""The totals of each named period."""
+
+from typing import Any
+
+from ss_viz.report.page import Section, Table
+from ss_viz.report.plot import Axis, Plot
+from ss_viz.report.results import Results
+from ss_viz.report.style import INK, SIDES, activity_colours, clock, figure, left_and_right
+
+TOTALS = (  # heading, column, decimals
+    ("Distance (m)", "distance_m", 0),
+    ("Top speed (m/s)", "top_speed_mps", 1),
+    ("PlayerLoad", "player_load", None),
+    ("A minute", "player_load_per_minute", None),
+    ("Hip Load", "hip_load_{}", None),
+    ("Biceps femoris (% strain)", "bf_peak_strain_pct_{}", 1),
+    ("Sprints", "sprint_count", 0),
+    ("Turns", "turn_count", 0),
+    ("Shots", "shot_count", 0),
+    ("Passes", "pass_count", 0),
+    ("Jumps", "jump_count", 0),
+)
+
+
+def totals(results: Results) -> Section | None:
+    if not (periods := results.get("periods", default=[])):
+        return None
+    names = [period["name"] for period in periods]
+    plot = Plot("When", Axis.of_time(results.duration_s), Axis("", names=names), height=52 + 24 * len(names))
+    for row, period in enumerate(periods):
+        plot.boxes(period["start_s"], period["end_s"], row - 0.3, row + 0.3, INK)
+    rows = [
+        [
+            period["name"],
+            clock(period["duration_s"]),
+            *(_cell(period, column, decimals) for _, column, decimals in TOTALS),
+        ]
+        for period in periods
+    ]
+    labels = list(activity_colours(key[5:-2] for key in periods[0] if key.startswith("time_")))
+    times = [[period["name"], *(clock(period[f"time_{label}_s"]) for label in labels)] for period in periods]
+    tables = [
+        Table("Totals; pairs are left | right", ["Period", "Time (min:s)", *(heading for heading, *_ in TOTALS)], rows),
+        Table("Time in each activity (min:s)", ["Period", *labels], times),
+    ]
+    return Section("Periods", "Each named period has its own totals. periods.csv has more.", [plot, *tables])
+
+
+def _cell(period: dict[str, Any], column: str, decimals: int | None) -> str:
+    if "{}" in column:
+        return left_and_right((period.get(column.format(side)) for side in SIDES), decimals)
+    return figure(period.get(column), decimals)

@@ -1,0 +1,77 @@
+"""How far to trust the angles: the verdicts that open the page, the shading of doubt, and the repairs."""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from ss_viz.report.page import Section, Table, Verdict
+from ss_viz.report.plot import Axis, Plot
+from ss_viz.report.results import Results
+from ss_viz.report.style import ABSENT, DOUBT, PALE, SIDES, clock, figure
+
+COLUMNS = ("angle", "start_s", "end_s", "flag", "reason")
+JOINTS = {
+    f"{name} {joint}": f"{joint}_flexion_{side}" for joint in ("hip", "knee", "ankle") for side, name in SIDES.items()
+}
+LEVELS = {"good": "fine", "absent": "absent", "not placed": "absent"}
+FLAG_COLOURS = {"good": "#009e73", "doubtful": DOUBT, "absent": PALE}
+
+
+def verdicts(results: Results) -> list[Verdict]:
+    found = []
+    for joint, angle in JOINTS.items():
+        if word := results.get("quality", "angles", angle, "verdict"):
+            found.append(Verdict("Joints", joint, word, LEVELS.get(word, "warn"), _why(results, angle)))
+    for name, own in results.get("quality", "sensors", default={}).items():
+        segment = results.get("sensors", name)
+        shown = name if segment in (None, name) else f"{name} on {segment}"
+        found.append(
+            Verdict("Sensors", shown, own["verdict"], LEVELS.get(own["verdict"], "warn"), " ".join(own["reasons"]))
+        )
+    return found
+
+
+def shade_doubt(plot: Plot, results: Results, angles: Iterable[str]) -> None:
+    spans = results.table("quality.csv", *COLUMNS).filter(
+        pl.col("flag") == "doubtful", pl.col("angle").is_in(list(angles))
+    )
+    plot.shade(spans.select("start_s", "end_s").rows(), DOUBT, "Doubtful")
+
+
+def over_time(results: Results) -> Section | None:
+    """Nothing where every angle is good throughout and nothing was repaired."""
+    spans = results.table("quality.csv", *COLUMNS)
+    joints = {j: a for j, a in JOINTS.items() if results.get("quality", "angles", a, "verdict") not in (None, "absent")}
+    spans = spans.filter(pl.col("angle").is_in(list(joints.values())))
+    section = Section(
+        "Quality and repairs", "Totals, peaks and trends leave doubtful stretches out. quality.csv lists them."
+    )
+    if (spans["flag"] != "good").any():
+        plot = Plot(
+            "Each joint's angles",
+            Axis.of_time(results.duration_s),
+            Axis("", names=list(joints)),
+            height=52 + 24 * len(joints),
+        )
+        rows = []
+        for row, (joint, angle) in enumerate(joints.items()):
+            for flag, colour in FLAG_COLOURS.items():
+                own = spans.filter(angle=angle, flag=flag)
+                if len(own):
+                    plot.boxes(own["start_s"], own["end_s"], row - 0.36, row + 0.36, colour, flag.capitalize())
+            times = (figure(results.number("quality", "angles", angle, f"{flag}_s"), 1) for flag in FLAG_COLOURS)
+            rows.append([joint, _why(results, angle), *times])
+        columns = ["Joint", "Why not good", "Good (s)", "Doubtful (s)", "Absent (s)"]
+        section.items += [plot, Table("Time under each flag", columns, rows, text_columns=2)]
+    if repairs := results.get("repairs", default=[]):
+        rows = [
+            [each["sensor"] or "all", each["text"], ABSENT if each.get("start_s") is None else clock(each["start_s"])]
+            for each in repairs
+        ]
+        section.items.append(Table("Repairs", ["Sensor", "What was done", "From (min:s)"], rows, text_columns=2))
+    return section if section.items else None
+
+
+def _why(results: Results, angle: str) -> str:
+    reasons = results.get("quality", "angles", angle, "reasons_s", default={})
+    return "; ".join(f"{reason} ({figure(seconds, 1)} s)" for reason, seconds in reasons.items())
