@@ -23,4 +23,6 @@ def write_results(session: Session) -> dict[str, Any]:
     )
     with atomic(session.folder / "calibration.yaml") as partial:
         partial.write_text(HEADER + text, encoding="utf-8")
-    return {"calibration": content}
+    measures = next((sensor.measures for sensor in last[0].sensors if "standing_from_s" in sensor.measures), None)
+    standing = measures and {"start_s": measures["standing_from_s"], "end_s": measures["standing_to_s"]}
+    return {"calibration": content, "standing": standing}

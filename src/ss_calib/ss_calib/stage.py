@@ -10,6 +10,8 @@ from ss_calib.assignment.backlog import Backlog
 from ss_calib.evidence.epochs import Binner, Epochs, Oriented
 from ss_calib.evidence.vectors import apart_rad
 from ss_calib.hindsight.calibration import calibrate_offline
+from ss_calib.integrity.wearing import Wearing
+from ss_calib.live.supervisor import Supervisor
 from ss_calib.mounting.calibrator import Calibrator, NewMethod, chosen_method, known_segments
 from ss_calib.mounting.store import read_calibration
 from ss_calib.pose.joint_angles import Kinematics, ramps_between
@@ -17,7 +19,7 @@ from ss_calib.pose.relative_heading import Tracker
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
 from ss_core.records.base import Array, Record
-from ss_core.records.blocks import BodyBlock, ImuBlock, OrientationBlock
+from ss_core.records.blocks import DOUBTFUL, BodyBlock, ImuBlock, OrientationBlock
 from ss_core.records.calibration import Calibration, SensorCalibration
 from ss_core.stage import Replay, Stage
 
@@ -86,15 +88,17 @@ class _Run:
         self._assignments: deque[Assignment] = deque()
         self._backlog = Backlog(settings.still_rad_s)
         self._recent: deque[Epochs] = deque(maxlen=RETRACK_EPOCHS)
+        self._wearing: Wearing | None = None
         self._begin(segments, given)
 
     def push(self, block: OrientationBlock) -> Iterator[Record]:
         yield from self._report(block.imu.first) if self._reported is None else ()
         self._assignments.extend(self._assigner.push(block.imu))
-        rows, phase, ramps = Oriented.of(block), self._binner.phase, [self._ramp]
+        rows, phase, ramps, marks = Oriented.of(block), self._binner.phase, [self._ramp], [self._marks]
         self._end = block.imu.end
+        self._calibrator.note_faults(block.imu)
         if (epochs := self._binner.push(rows)) is None:
-            yield self._kinematics.body(rows, self._ramp, phase)
+            yield self._kinematics.body(rows, self._ramp, phase, self._marks)
             return
         later: list[Record] = []
         for index in range(len(epochs)):
@@ -102,11 +106,12 @@ class _Run:
             later += self._epoch(epochs[index : index + 1])
             if self._kinematics is not kinematics:  # the segments changed, and a block has only one set of them
                 done, rows = rows.split(self._epoch_start - rows.block.imu.first)
-                yield kinematics.body(done, np.concatenate(ramps), phase)
-                phase, ramps = 0, []
+                yield kinematics.body(done, np.concatenate(ramps), phase, np.concatenate(marks))
+                phase, ramps, marks = 0, [], []
             ramps.append(self._ramp)
+            marks.append(self._marks)
         if len(rows.block):
-            yield self._kinematics.body(rows, np.concatenate(ramps), phase)
+            yield self._kinematics.body(rows, np.concatenate(ramps), phase, np.concatenate(marks))
         yield from later
 
     def finish(self) -> Iterator[Record]:
@@ -114,11 +119,14 @@ class _Run:
         yield from self._assign(np.inf)
         self._calibrator.method.finish()
         yield from self._report(self._end - 1, last=True)
-        yield from self._calibrator.verdict()
+        self._supervisor.watch.finish()
+        yield from self._supervisor.notices(last=True)
+        yield from self._calibrator.verdict(excused=self._supervisor.watch.marks() & ~np.uint8(DOUBTFUL) > 0)
 
     def _begin(self, segments: tuple[str, ...], given: Calibration | None) -> None:
         self._calibrator = Calibrator(self._settings, self._names, segments, given, self._new_method)
-        self._origin = self._epoch_start  # the sample of the method's first epoch
+        self._supervisor = Supervisor(self._calibrator, self._names, self._wearing)
+        self._wearing, self._marks = self._supervisor.watch.wearing, self._supervisor.watch.marks()[None]
         self._kinematics = Kinematics(self._calibrator.chain, self._binner.epoch_samples)
         self._tracker, self._tracked = Tracker(self._calibrator.chain), self._calibrator.method.mountings
         self._q_segment_sensor = self._tracked.q_segment_sensor()
@@ -130,13 +138,17 @@ class _Run:
         self._epoch_start += self._binner.epoch_samples
         self._recent.append(epoch)
         chain = self._calibrator.chain
+        epoch = self._supervisor.push(epoch)
+        if self._supervisor.remounted:
+            self._backlog = Backlog(self._settings.still_rad_s)
         if not chain.placed.all():
             self._backlog.push(epoch)
-        if chain.placed.any():
-            self._calibrator.method.push(epoch, eager=True)
+        yield from self._supervisor.notices()
         yield from self._assign(self._epoch_start)
+        self._marks = self._supervisor.watch.marks()[None]
         if self._calibrator.method.mountings.known.any() or self._tracked.known.any():
             end = self._track(epoch)
+            self._marks = self._marks | self._tracker.marks[-1]
             # What is no longer known ends at once; what is newly known needs no ramp.
             self._ramp = ramps_between(np.where(np.isnan(end), np.nan, self._ramp[:, 1]), end)
         yield from self._report(self._epoch_start - 1)
@@ -147,7 +159,6 @@ class _Run:
             if assignment.segments != self._calibrator.chain.segments:
                 self._begin(assignment.segments, self._calibrator.record(0.0))
                 if epochs := self._backlog.epochs():
-                    self._origin -= len(epochs) * self._binner.epoch_samples
                     self._calibrator.method.push(epochs, eager=True)
             self._calibrator.confidence = tuple(assignment.confidence)
             yield from assignment.notices
@@ -156,19 +167,17 @@ class _Run:
         mountings, before = self._calibrator.method.mountings, self._tracked
         if mountings is not before:
             self._tracked, self._q_segment_sensor = mountings, mountings.q_segment_sensor()
-            if (mountings.known != before.known).any() or apart_rad(mountings.hinge, before.hinge).max() > RETRACK_RAD:
+            moved = apart_rad(mountings.hinge, before.hinge).max() > RETRACK_RAD or self._supervisor.remounted
+            if (mountings.known != before.known).any() or moved:
                 self._tracker, epochs = Tracker(self._calibrator.chain), Epochs.joined(self._recent)
         return np.stack([self._tracker.follow(epochs, mountings)[-1], self._q_segment_sensor], axis=1)[None]
 
     def _report(self, sample: int, last: bool = False) -> Iterator[Record]:
         calibrator, time_s = self._calibrator, sample / self._rate_hz
-        mountings, slips = calibrator.method.mountings, calibrator.method.slips
+        mountings, changed = calibrator.method.mountings, calibrator.method.contradicted or self._supervisor.remounted
         outline = calibrator.state, calibrator.confidence, mountings.known.tolist()
         refined = mountings is not self._reported_mountings and time_s >= self._reported_s + REPORT_S
-        if last or slips or outline != self._reported or (refined and mountings.known.any()):
+        if last or changed or outline != self._reported or (refined and mountings.known.any()):
             self._reported, self._reported_s, self._reported_mountings = outline, time_s, mountings
             yield calibrator.record(time_s)
-        while slips:
-            slip = slips.pop(0)
-            onset_s = (self._origin + slip.epoch * self._binner.epoch_samples) / self._rate_hz
-            yield from calibrator.slip_notices(slip, onset_s)
+        yield from calibrator.contradictions()

@@ -4,6 +4,7 @@ The filters ignore a zero vector from the accelerometer or magnetometer, so zero
 """
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ss_core.records.blocks import MISSING, ImuBlock
 
 MAX_READING = 1e9  # beyond any sensor in any unit, yet far from overflow
 MAX_GAP_S = 1.0  # even a still player may have moved in a longer gap
-MAX_UNSEEN_RAD = 0.5  # once a gap may hide this much rotation, starting anew converges sooner than going on
+MAX_UNSEEN_RAD = 0.1  # a gap that may hide more rotation than this is not crossed on the last angular velocity
 SPEED_MEMORY_S = 1.0  # about a stride: the peak angular speed in this time says what a gap may hide
 MAG_HOLD_S = 0.25  # the gyroscope carries a slower magnetometer's last sample for this long
 
@@ -32,6 +33,7 @@ NO_GYR = 4  # no gyroscope sample has come so far
 NO_MAG = 8
 MAG_REJECTED = 16
 
+_MISLED = 128  # among a block's flags, here only: the filter starts anew after this sample
 _STATE = np.dtype(
     [
         ("started", "?"),
@@ -68,11 +70,16 @@ class Screen:
         self._state = np.zeros(sensors, _STATE)
         self._state["mag_age_s"] = self._state["test_age_s"] = np.inf
 
-    def apply(self, block: ImuBlock, use_mag: bool) -> Screened:
+    def apply(self, block: ImuBlock, use_mag: bool, misled: Iterable[tuple[int, int]] = ()) -> Screened:
+        """After each row and sensor in `misled`, the filter starts anew."""
+        flags = block.flags
+        for place in misled:
+            flags = flags.copy()
+            flags[place] |= MISSING | _MISLED
         n, count = block.flags.shape
         gyr, acc, mag = np.empty((3, count, n, 3))
         out = Screened(gyr, acc, mag, np.empty((count, n), np.uint8), np.zeros(count, np.uint8))
-        given = block.gyr, block.acc, block.mag if use_mag else block.mag[:0], block.flags
+        given = block.gyr, block.acc, block.mag if use_mag else block.mag[:0], flags
         rows: list[Any] = [r if r.flags.carray else r.copy() for r in given]  # one layout, so one compiled version
         _screen(self._state, self._period_s, rows[0], rows[1], rows[2], rows[3], *out)
         return out
@@ -153,7 +160,7 @@ def _screen(
             mark = 0
             if flags[i, s] & MISSING or not known:
                 mark, force = UNKNOWN, zero
-                state.gap_s += period_s
+                state.gap_s += np.inf if flags[i, s] & _MISLED else period_s
                 state.mag_age_s = state.test_age_s = np.inf
             else:
                 if has_rate:

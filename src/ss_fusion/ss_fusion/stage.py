@@ -14,6 +14,7 @@ from ss_core.records.notice import Notice
 from ss_core.stage import Stage
 from ss_fusion.filters import Filter, Vqf
 from ss_fusion.madgwick import Madgwick
+from ss_fusion.offsets import Offsets
 from ss_fusion.own_filter import FILTERS, OwnFilter
 from ss_fusion.screen import MAG_REJECTED, NO_GYR, NO_MAG, RESTART, UNKNOWN, Screen, Screened
 from ss_fusion.settings import FusionSettings
@@ -50,6 +51,7 @@ class FusionStage(Stage):
         self.settings = athlete.settings("fusion", FusionSettings)
         self._new_filter = chosen_filter(athlete)
         self._screen: Screen | None = None
+        self._offsets: Offsets | None = None
         self._filters: dict[int, Filter] = {}
         self._gyroless: set[int] = set()
         self._warned: set[tuple[int, int]] = set()
@@ -58,11 +60,13 @@ class FusionStage(Stage):
         assert isinstance(record, ImuBlock)
         n, count = record.flags.shape
         self._screen = self._screen or Screen(count, record.rate_hz)
+        self._offsets = self._offsets or Offsets(record, self.settings.remove_offsets)
+        record, misled, told = self._offsets.mended(record)
         use_mag = self.settings.use_mag and len(record.mag) > 0
-        rows = self._screen.apply(record, use_mag)
+        rows = self._screen.apply(record, use_mag, misled)
         q, bias, heading = np.empty((n, count, 4)), np.empty((n, count, 3)), np.empty((n, count))
         disturbed = np.ones((n, count), bool)
-        notices: list[Record] = []
+        notices: list[Record] = [*told]
         for s, seen in enumerate(rows.seen.tolist()):
             for span, active in self._spans(rows, s, seen, record.rate_hz):
                 estimate = active.update(rows.gyr[s, span], rows.acc[s, span], rows.mag[s, span] if use_mag else None)

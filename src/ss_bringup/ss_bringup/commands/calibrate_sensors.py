@@ -37,7 +37,9 @@ def command(quantity: str, file: Path, only: tuple[str, ...], overwrite: bool, *
     from ss_driver.settings.source import SourceSettings
 
     athlete = options.config_from(**given).athletes[0]
-    settings = athlete.settings("source", SourceSettings).model_copy(update={"device_calibration": None})
+    settings = athlete.settings("source", SourceSettings).model_copy(
+        update={"device_calibration": None, "repair": False}
+    )
     recording = open_recording(given["input_path"], settings, athlete.namespace, athlete.file)
     for line in calibrate(quantity, recording, settings, only, file, overwrite):
         click.echo(line)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,6 +41,7 @@ stages = _group(
     click.option("--filter", "filter_name", metavar="NAME", help="vqf, madgwick, or package.module:Name."),
     click.option("--calibration", type=PATH, help="A calibration.yaml to start from."),
     click.option("--calibration-method", metavar="NAME", help="auto, liu, functional, or package.module:Name."),
+    click.option("--standing", metavar="FROM-TO", help="The seconds of standing that are zero, such as 3-6."),
     click.option("--model", type=PATH, help="An activity model made by 'shorts train', or package.module:Name."),
     click.option(
         "--stage", "added", multiple=True, metavar="NAME", help="Add a stage of your own: package.module:Name."
@@ -88,7 +90,11 @@ def overrides(**given: Any) -> dict[str, Any]:
             "reader": get("reader"),
         },
         "fusion": {"filter": get("filter_name"), "use_mag": off("no_mag")},
-        "calibration": {"file": path("calibration"), "method": get("calibration_method")},
+        "calibration": {
+            "file": path("calibration"),
+            "method": get("calibration_method"),
+            "standing_s": re.split(r"\s*[-:,–]\s*", given["standing"]) if get("standing") else None,
+        },
         "activity": {"model": path("model") if get("model") and given["model"].is_file() else text("model")},
         "load": {"gnss": path("gnss")},
         "gait": {"norms": path("norms")},

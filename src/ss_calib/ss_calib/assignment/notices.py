@@ -12,6 +12,10 @@ from ss_core.records.notice import Notice
 
 UNNAMED_KEY, CONTRADICTED_KEY = "calibration/assignment", "calibration/map"
 WORTH_A_GUESS = 0.7  # log-odds: two to one
+MIRRORED = (
+    "Accelerometers of the opposite sign (−g at rest, as iOS gives) mirror the athlete just so, and the turns too: "
+    "then set source.axes.acc to '-x,-y,-z'. If the sides are swapped instead, give"
+)
 
 
 def all_found(found: dict[str, str]) -> Notice:
@@ -53,7 +57,9 @@ def contradicted(suspects: dict[str, tuple[str, str]]) -> Notice:
     """`suspects` has the segment in use, and the segment or kind of segment that the sensor moves like."""
     causes = "; ".join(f"{name!r} is taken for {used} but moves like {seen}" for name, (used, seen) in suspects.items())
     remedy = _maps({name: "SEGMENT" if " " in seen else seen for name, (_, seen) in suspects.items()})
-    return Notice(CONTRADICTED_KEY, "warn", f"The motion contradicts the map: {causes}. If that is so, give {remedy}")
+    mirrored = all(used[:-1] == seen[:-1] for used, seen in suspects.values())
+    text = f"The motion contradicts the map: {causes}. {MIRRORED if mirrored else 'If that is so, give'} {remedy}"
+    return Notice(CONTRADICTED_KEY, "warn", text)
 
 
 def _names(sensors: Sequence[str]) -> str:

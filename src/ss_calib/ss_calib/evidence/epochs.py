@@ -26,17 +26,26 @@ class Epochs:
     values: Array
     summary: Array  # (K, S, 4)
     epoch_s: float
+    start_s: Array  # (K,)
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, which: Any) -> "Epochs":
-        return Epochs(self.values[which], self.summary[which], self.epoch_s)
+        return Epochs(self.values[which], self.summary[which], self.epoch_s, self.start_s[which])
 
     @staticmethod
     def joined(parts: Sequence["Epochs"]) -> "Epochs":
-        values, summary = zip(*((part.values, part.summary) for part in parts), strict=True)
-        return Epochs(np.concatenate(values), np.concatenate(summary), parts[0].epoch_s)
+        fields = zip(*((part.values, part.summary, part.start_s) for part in parts), strict=True)
+        values, summary, start_s = map(np.concatenate, fields)
+        return Epochs(values, summary, parts[0].epoch_s, start_s)
+
+    def without(self, absent: Any) -> "Epochs":
+        """As if the sensors had given nothing where `absent` (K, S) says so."""
+        if not absent.any():
+            return self
+        values, summary = self.values * ~absent[:, None, :, None], self.summary * ~absent[..., None]
+        return Epochs(values, summary, self.epoch_s, self.start_s)
 
     @property
     def bins(self) -> int:
@@ -118,6 +127,36 @@ class Oriented(NamedTuple):
         )
 
 
+def _low_pass(bin_hz: float) -> k.Vec:
+    """A Butterworth filter of second order, written out because importing scipy.signal costs a second."""
+    warped = math.tan(math.pi * min(SMOOTH_HZ / bin_hz, 0.4))
+    scale = 1 + math.sqrt(2) * warped + warped**2
+    return warped**2 / scale, 2 * (warped**2 - 1) / scale, 1 - 2 * math.sqrt(2) * warped / scale
+
+
+def followed_by_gyroscope(epochs: Epochs, gyr_gain: float = 1.0) -> Epochs:
+    """Consecutive epochs as they would be without an orientation filter, and with this gain of the gyroscopes."""
+    bins, bin_hz = epochs.values.reshape(-1, *epochs.values.shape[2:]).copy(), epochs.bins / epochs.epoch_s
+    _follow(bins, gyr_gain / bin_hz)
+    _finish_bins(bins, 1, bin_hz, _low_pass(bin_hz), np.full((bins.shape[1], 3, 4, 4), np.nan))
+    return Epochs(bins.reshape(epochs.values.shape), epochs.summary, epochs.epoch_s, epochs.start_s)
+
+
+@k.compiled
+def _follow(bins: Array, step_s: float) -> None:
+    for s in range(bins.shape[1]):
+        q = (1.0, 0.0, 0.0, 0.0)
+        for bin in bins[:, s]:
+            x, y, z = bin[_GYR] * step_s / 4, bin[_GYR + 1] * step_s / 4, bin[_GYR + 2] * step_s / 4
+            half = k.normalized((1 - (x * x + y * y + z * z) / 3, x, y, z))
+            q = k.multiply(q, half)
+            for i, axis in enumerate(((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))):
+                row = k.rotate(k.inverse(q), axis)
+                bin[_MATRIX + 3 * i], bin[_MATRIX + 3 * i + 1], bin[_MATRIX + 3 * i + 2] = row
+                bin[_LINE + 4 * i] = k.dot(row, (bin[_ACC], bin[_ACC + 1], bin[_ACC + 2]))
+            q = k.multiply(q, half)
+
+
 class Binner:
     """Turns blocks into epochs. A bin with a missing sample is all zeros, so it drops out of every sum."""
 
@@ -130,10 +169,7 @@ class Binner:
         self.phase = 0  # samples of the unfinished epoch
         self._open = np.zeros((self._bins, sensors, _WIDTH))
         self._history = np.full((sensors, 3, 4, 4), np.nan)  # two earlier values and the filter's state
-        # A Butterworth low-pass of second order, written out because importing scipy.signal costs a second.
-        warped = math.tan(math.pi * min(SMOOTH_HZ / self._bin_hz, 0.4))
-        scale = 1 + math.sqrt(2) * warped + warped**2
-        self._filter = (warped**2 / scale, 2 * (warped**2 - 1) / scale, 1 - 2 * math.sqrt(2) * warped / scale)
+        self._filter = _low_pass(self._bin_hz)
 
     def push(self, rows: Oriented) -> Epochs | None:
         """The epochs that these rows complete."""
@@ -154,7 +190,8 @@ class Binner:
         bins, self._open = bins[: -self._bins], bins[-self._bins :].copy()
         _finish_bins(bins, self._samples, self._bin_hz, self._filter, self._history)
         values = bins.reshape(done, self._bins, *bins.shape[1:])
-        return Epochs(values, _summarize(values), self.epoch_s)
+        starts = imu.end - phase - self.epoch_samples * np.arange(done, 0, -1)
+        return Epochs(values, _summarize(values), self.epoch_s, starts / imu.rate_hz)
 
 
 @k.compiled

@@ -51,6 +51,11 @@ class Forces:
         weight = self._lift / (RESTING_NOISE**2 + MISFIT_SHARE**2 * misfit + doubt * np.abs(self._below) ** 2)
         return np.stack([mismatch * weight, self._lift * weight + 1 / USUAL_TILT_RAD**2], axis=-1)
 
+    def disagreement_rad(self, headings: Beliefs, leans: Beliefs) -> Array:
+        """(K, S): the tilt between the two views of each joint that these headings and leans leave."""
+        left = self._above - self._below * direction(headings) - leans * self._lift
+        return np.abs(left) / np.sqrt(self._power / 2 + self._lift**2 + 1e-9)
+
 
 def headings_by_direction(epochs: Epochs, chain: Chain, axes: Array) -> tuple[Beliefs, Beliefs]:
     """The turn that makes the sensors' `axes` (K, S, 3) point the same way, and the one that their compasses give."""

@@ -64,5 +64,17 @@ class Chain:
         """The sensors whose mountings give something: those on a leg, and a pelvis that has a thigh."""
         return present & (self.leg | (self.touches & self.leg & present).any(axis=1))
 
+    def cheapest(self, own: Array, paired: dict[int, Array]) -> Any:
+        """The state of each sensor with the least sum of costs: `own` (S, states), and (parent's, own) for links."""
+        total, choices = own.copy(), {}
+        for sensor in (each for each in reversed(self.order) if each in paired):
+            both = paired[sensor] + total[sensor]
+            choices[sensor] = both.argmin(axis=1)
+            total[self.parent[sensor]] += both.min(axis=1)
+        states = total.argmin(axis=1)
+        for sensor in (each for each in self.order if each in paired):
+            states[sensor] = choices[sensor][states[self.parent[sensor]]]
+        return states
+
     def usual_levers_m(self, up: Array) -> Array:
         return np.stack([up[self.parent], up], axis=1) * self._heights_m[..., None]

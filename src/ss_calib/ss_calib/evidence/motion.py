@@ -13,6 +13,7 @@ from ss_calib.evidence.vectors import apart_rad, cross, dot, unit
 from ss_core.records.base import Array
 
 MOVING_RAD_S = 0.6  # a shifting stance stays below; the slowest step does not
+WALKING_RAD_S = {"thigh": 2.4, "shank": 4.2, "foot": np.inf}  # in no half second of walking does it turn faster
 SWING_LAG_S = 0.1  # rates are taken over one period of the wobble, which turns a runner's thigh axis by 40°
 UNSETTLED_RAD = np.radians(9)  # a limb's own speed accounts for half of this in a window
 MIN_SWAY_RAD = 0.1  # a segment that swings less has no pitch worth comparing
@@ -27,6 +28,8 @@ class Motion:
     spin: Array  # (S, 3, 3) ω·ωᵀ of the tilting rate
     skew: Array  # (S, 3) ω·|ω|²: it points along the faster of the two ways
     jolt: Array  # (S, 3) the tilt at impacts against the mean, as a rotation vector in standard deviations
+    walking_up: Array  # (S, 3) the vertical in walking alone, in which a pelvis is held much as in standing
+    gait: Array  # (S,) seconds in which all legs swing
     paired_s: Array  # (S,) seconds together with the parent
     linked_s: Array  # (S,) those weighted by the trust in the heading between the two
     r_parent_sensor: Array  # (S, 3, 3)
@@ -35,7 +38,7 @@ class Motion:
     @staticmethod
     def none(sensors: int) -> "Motion":
         return Motion(
-            *(np.zeros((sensors, *shape)) for shape in ((), (3,), (3, 3), (3,), (3,), (), (), (3, 3), (8, 8)))
+            *(np.zeros((sensors, *shape)) for shape in ((), (3,), (3, 3), (3,), (3,), (3,), (), (), (), (3, 3), (8, 8)))
         )
 
     def __add__(self, other: "Motion") -> "Motion":
@@ -48,9 +51,13 @@ class Motion:
         """With the other's entries for these sensors and their links."""
         links = sensors | sensors[chain.parent]
         parts = [getattr(self, field.name).copy() for field in fields(self)]
-        for part, field, which in zip(parts, fields(self), [sensors] * 5 + [links] * 4, strict=True):
+        for part, field, which in zip(parts, fields(self), [sensors] * 7 + [links] * 4, strict=True):
             part[which] = getattr(other, field.name)[which]
         return Motion(*parts)
+
+    @property
+    def gait_s(self) -> float:
+        return float(self.gait.max())
 
     def levers_m(self, chain: Chain) -> Array:
         return solve_levers(self.lever_form, chain.usual_levers_m(unit(self.up)))
@@ -89,6 +96,13 @@ def study(epochs: Epochs, chain: Chain) -> tuple[Motion, Array]:
     weights = trust(beliefs)
     rotations = relative_rotations(epochs, chain, beliefs) * weights[..., None, None]
     linked = active.whole & active.whole[:, chain.parent], weights[moving], rotations[moving]
+    swings = active.turning_rad_s[:, chain.leg]
+    gait = ((swings > MOVING_RAD_S) | ~active.whole[:, chain.leg]).all(axis=1)
+    walks = gait & (swings < [WALKING_RAD_S[kind] for kind in chain.kinds if kind in WALKING_RAD_S]).all(axis=1)
+    own += (
+        active.up[walks].sum(axis=(0, 1)) * epochs.epoch_s / epochs.bins,
+        active.whole[gait].sum(axis=0) * epochs.epoch_s,
+    )
     sums = *own, *(part.sum(axis=0) * epochs.epoch_s for part in linked), form
     return Motion(*sums), rotations
 

@@ -26,6 +26,7 @@ class Mountings:
     levers_m: Array  # (S, 2, 3) the joint above the segment, from the parent's sensor and from its own
     quality: Array  # (S,) 0 to 1; NaN where the method gives none
     evidence: dict[str, Array] = field(default_factory=dict)  # (S,) each: what the quality rests on
+    skin_rad: Any = 0.0  # (S,) by which soft tissue turns the heading that the joint's forces give
 
     @staticmethod
     def plain(chain: Chain, up: Array, left: Array) -> "Mountings":

@@ -1,36 +1,88 @@
-"""Calibration with hindsight, for `shorts analyze`: angles exist from the first sample, and a slip costs nothing."""
+"""Calibration with hindsight, for `shorts analyze`: angles exist from the first sample, and a fault is mended or
+withheld from its start.
 
-from collections import deque
+The recording is calibrated and watched in one pass. Only if that finds something is the pass repeated, knowing it.
+"""
+
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ss_calib.assignment import assign
 from ss_calib.evidence.epochs import Binner, Epochs, Oriented
 from ss_calib.evidence.kinematic_chain import Chain
-from ss_calib.evidence.mountings import Mountings
-from ss_calib.joins.breaks import find_breaks
+from ss_calib.evidence.mountings import Mountings, Turns
+from ss_calib.hindsight.delays import Delays
+from ss_calib.hindsight.smoother import Smoother
+from ss_calib.integrity.notices import Notices
+from ss_calib.integrity.slips import Slipped
+from ss_calib.integrity.watch import Watch
+from ss_calib.integrity.wearing import Absence
+from ss_calib.joins.breaks import Breaks, find_breaks
 from ss_calib.joins.mending import mended
 from ss_calib.joins.random_access import Tape
 from ss_calib.mounting.calibrator import Calibrator, chosen_method, known_segments
 from ss_calib.mounting.store import read_calibration
-from ss_calib.pose.joint_angles import Kinematics, ramps_between
-from ss_calib.pose.relative_heading import Tracker
+from ss_calib.pose.withholding import BLIND
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
-from ss_core.records.blocks import BodyBlock, OrientationBlock
+from ss_core.records.base import Array
+from ss_core.records.blocks import FAULTY, NOT_WORN, BodyBlock, OrientationBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
 
-BATCH_EPOCHS = 80
-AHEAD_EPOCHS = 24  # 12 s, after which later movement has no more to say about a heading
+Replay = Callable[[], Iterator[OrientationBlock]]
+PASSES = 5  # a growing delay takes two to follow; one more finds the slips, and the last uses them
+SAME_EVENT_S = 4.0  # a jump of the pose this near to a slip is that slip
 
 
-def calibrate_offline(
-    athlete: Athlete, blocks: Callable[[], Iterator[OrientationBlock]]
-) -> Iterator[BodyBlock | Calibration | Notice]:
-    """Each call of `blocks` replays the recording: to name the sensors, find breaks, calibrate and give the angles."""
+class _Known:
+    """What the passes so far have found."""
+
+    def __init__(self, chain: Chain) -> None:
+        self.chain, self.gain = chain, np.ones(len(chain.segments))
+        self.absences: list[Absence] = []
+        self.slips: list[Slipped] = []
+        self.delays: Delays | None = None
+        self.unmended = np.zeros(len(chain.segments), bool)  # still late
+
+    def learn(self, watch: Watch, end_s: float, last: bool) -> bool:
+        """True if the watch has found something new."""
+        wrong, absences = watch.signals.gain != 1, watch.wearing.absences
+        if wrong.any():
+            self.gain = np.where(wrong, watch.signals.gain, self.gain)
+        elif watch.signals.lags and last:
+            self.unmended |= watch.late
+        elif watch.signals.lags:
+            self.delays = self.delays or Delays(len(self.gain), end_s)
+            self.delays.add(watch.signals.lags, self.chain)
+        new = (bool(watch.slips) and not self.slips) or absences != self.absences
+        self.absences, self.slips = absences, self.slips or watch.slips
+        return new or bool(wrong.any() or watch.signals.lags)
+
+    def marks(self, start_s: Array) -> Any:
+        """(K, S) for epochs that start then."""
+        marks = np.tile((self.gain != 1) * (FAULTY | BLIND) | self.unmended * FAULTY, (len(start_s), 1)).astype(
+            np.uint8
+        )
+        for each in self.absences:
+            during = (start_s > each.start_s - 1e-6) & (start_s < each.end_s - 1e-6)
+            marks[during, slice(None) if each.sensor is None else each.sensor] |= NOT_WORN
+        return marks
+
+    def remountings(self) -> list[tuple[float, Turns]]:
+        anew = [
+            (each.end_s, dict.fromkeys(self.chain.order if each.sensor is None else [each.sensor]))
+            for each in self.absences
+            if each.start_s > 0 and each.end_s < np.inf
+        ]
+        return sorted([*anew, *self.slips], key=lambda each: each[0])
+
+
+def calibrate_offline(athlete: Athlete, blocks: Replay) -> Iterator[BodyBlock | Calibration | Notice]:
+    """Each call of `blocks` replays the recording."""
     settings = athlete.settings("calibration", CalibrationSettings)
     given = read_calibration(settings.file) if settings.file else None
     if (head := next(blocks(), None)) is None:
@@ -39,77 +91,74 @@ def calibrate_offline(
     segments = known_segments(imu, given, settings)
     assignment = assign(replace(block.imu, segments=segments) for block in blocks())
     yield from assignment.notices
-    calibrator = Calibrator(settings, imu.sensors, assignment.segments, given, chosen_method(athlete))
-    calibrator.confidence, method = tuple(assignment.confidence), calibrator.method
-    breaks = find_breaks(Tape(blocks()), calibrator.chain)
-    yield from breaks.notices(imu.rate_hz)
-    binner = Binner(imu.rate_hz, len(imu.sensors))
-    if calibrator.chain.placed.any():
-        for block in mended(blocks(), breaks):
-            if epochs := binner.push(Oriented.of(block)):
-                method.push(epochs, eager=False)
-        method.finish()
+    known = _Known(Chain(assignment.segments))
 
-    periods = {0: method.mountings}  # by their first epoch
-    for slip in method.slips:
-        first = max(slip.epoch, max(periods))
-        if not slip.given:
-            periods[max(periods)] = slip.before
-            periods[first] = method.mountings
-        yield from calibrator.slip_notices(slip, imu.first / imu.rate_hz + first * binner.epoch_s)
-    for first, mountings in periods.items():
-        yield calibrator.record(imu.first / imu.rate_hz + first * binner.epoch_s, mountings)
-    yield from calibrator.verdict()
+    def timely() -> Iterator[OrientationBlock]:
+        return known.delays.undone(blocks()) if known.delays else blocks()
 
-    smoother = _Smoother(calibrator.chain, periods, Binner(imu.rate_hz, len(imu.sensors)))
-    for block in mended(blocks(), breaks):
+    for number in range(1, PASSES + 1):
+        calibrator = Calibrator(settings, imu.sensors, assignment.segments, given, chosen_method(athlete))
+        calibrator.confidence, watch = tuple(assignment.confidence), Watch(known.chain, settings)
+        breaks = find_breaks(Tape(timely()), known.chain, (known.gain == 1) & settings.detect_joins)
+        periods, end_s = _one_pass(mended(timely(), breaks), calibrator, watch, known)
+        if number == PASSES or not known.learn(watch, end_s, last=number == PASSES - 1):
+            break
+    yield from _told(known, breaks, Notices(imu.sensors, assignment.segments), imu.rate_hz)
+    yield from calibrator.contradictions()
+    for start_s, mountings in periods.items():
+        yield calibrator.record(max(start_s, imu.first / imu.rate_hz), mountings)
+    yield from calibrator.verdict(excused=known.marks(np.array([end_s]))[0] > 0)
+    smoother = Smoother(known.chain, periods, Binner(imu.rate_hz, len(imu.sensors)), known.marks)
+    for block in mended(timely(), breaks):
         yield from smoother.push(block)
     yield from smoother.finish()
 
 
-class _Smoother:
-    """Holds blocks back until the epochs after them have had their say."""
+def _one_pass(
+    blocks: Iterator[OrientationBlock], calibrator: Calibrator, watch: Watch, known: _Known
+) -> tuple[dict[float, Mountings], float]:
+    """The mountings by the time from which they hold, and the recording's end."""
+    method, waiting, periods, since_s = calibrator.method, known.remountings(), {}, -np.inf
+    binner, end_s = None, 0.0
 
-    def __init__(self, chain: Chain, periods: dict[int, Mountings], binner: Binner) -> None:
-        self._chain, self._periods, self._binner = chain, periods, binner
-        self._kinematics = Kinematics(chain, binner.epoch_samples)
-        self._waiting: deque[Oriented] = deque()
-        self._ahead: list[Epochs] = []
-        self._first = 0  # the first epoch of those ahead
-        self._enter()
+    def learn(epochs: Epochs) -> None:
+        if len(epochs) and known.chain.placed.any():
+            method.push(epochs.without(known.marks(epochs.start_s) > 0), eager=False)
 
-    def push(self, block: OrientationBlock) -> Iterator[BodyBlock]:
-        self._waiting.append(Oriented.of(block))
-        if epochs := self._binner.push(self._waiting[-1]):
-            self._ahead.append(epochs)
-        while sum(map(len, self._ahead)) >= BATCH_EPOCHS + AHEAD_EPOCHS:
-            yield from self._release()
+    for block in blocks:
+        binner, end_s = binner or Binner(block.imu.rate_hz, len(block.imu.sensors)), block.stamp_s
+        calibrator.note_faults(block.imu)
+        if not (epochs := binner.push(Oriented.of(block))):
+            continue
+        watch.push(epochs.without(np.tile(known.gain != 1, (len(epochs), 1))))
+        while waiting and len(epochs) and waiting[0][0] < epochs.start_s[-1] + 1e-6:
+            time_s, turns = waiting.pop(0)
+            before = epochs.start_s < time_s - 1e-6
+            learn(epochs[before])
+            method.finish()
+            periods[since_s], since_s, epochs = method.mountings, time_s, epochs[~before]
+            method.remount(turns)
+        learn(epochs)
+    watch.finish()
+    if known.chain.placed.any():
+        method.finish()
+    return periods | {since_s: method.mountings}, end_s
 
-    def finish(self) -> Iterator[BodyBlock]:
-        while sum(map(len, self._ahead)):
-            yield from self._release()
-        for rows in self._waiting:  # less than an epoch is left; it is one epoch, however many blocks it spans
-            yield self._kinematics.body(rows, ramps_between(self._knot, self._knot), 1)
 
-    def _enter(self) -> None:
-        self._mountings, self._tracker = self._periods[self._first], Tracker(self._chain)
-        self._knot = np.full((1, len(self._chain.segments), 2, 4), np.nan)
+def _told(known: _Known, breaks: Breaks, notices: Notices, rate_hz: float) -> Iterator[Notice]:
+    def explained(time_s: float) -> bool:
+        slipped = any(abs(slip.time_s - time_s) < SAME_EVENT_S for slip in known.slips)
+        return slipped or any(each.start_s - 1 < time_s < each.end_s + 1 for each in known.absences)
 
-    def _release(self) -> Iterator[BodyBlock]:
-        ahead = Epochs.joined(self._ahead)
-        left = min((first - self._first for first in self._periods if first > self._first), default=len(ahead))
-        count = min(BATCH_EPOCHS, left, len(ahead))
-        links = self._tracker.follow(ahead[: min(left, count + AHEAD_EPOCHS)], self._mountings, count)
-        links, resumed = links[:count], links[1:]
-        ends = np.stack([links, np.broadcast_to(self._mountings.q_segment_sensor(), links.shape)], axis=2)
-        ramps = ramps_between(np.concatenate([self._knot, ends[:-1]]), ends)
-        self._knot, self._ahead, self._first = ends[-1:], [ahead[count:]], self._first + count
-        if self._first in self._periods:
-            self._enter()
-        done, total = 0, count * self._binner.epoch_samples
-        while done < total:
-            rows, rest = self._waiting.popleft().split(total - done)
-            if len(rest.block):
-                self._waiting.appendleft(rest)
-            yield self._kinematics.body(rows, ramps, done, resumed)
-            done += len(rows.block)
+    yield from breaks._replace(found=[each for each in breaks.found if not explained(each.start / rate_hz)]).notices(
+        rate_hz
+    )
+    yield from notices.absences(known.absences)
+    for slip in known.slips:
+        yield from notices.slipped(slip)
+    for sensor in np.flatnonzero(known.gain != 1).tolist():
+        yield notices.wrong_gain(sensor, float(known.gain[sensor]))
+    if delays := known.delays:
+        for sensor in delays.sensors:
+            course = delays.times_s.tolist(), delays.delays_s[:, sensor].tolist()
+            yield notices.late(sensor, *course, repaired=not known.unmended[sensor])

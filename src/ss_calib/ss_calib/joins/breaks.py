@@ -18,9 +18,9 @@ from ss_core.records.notice import Notice
 
 BLEND_S = 0.5
 PROOF_S, SHORTEST_PROOF_S = 3.0, 0.5  # on each side of a suspected join; a gyroscope hardly drifts in that time
-# The unseen change of pose that proves a join: beside a rest; in movement, where an impact can mislead a gyroscope;
-# and if only one of two sensors is discontinuous, or samples were lost.
-BESIDE_REST_RAD, MOVING_RAD, DOUBTFUL_RAD = np.radians([2.5, 5.0, 10.0])
+# The unseen change of pose that proves a join: with a discontinuity in half the sensors, beside a rest and in
+# movement, where an impact can mislead a gyroscope; and otherwise. Soft tissue explains 5° as a player moves off.
+BESIDE_REST_RAD, MOVING_RAD, DOUBTFUL_RAD = np.radians([2.5, 5.0, 9.0])
 BIAS_RAD_S = 0.1  # a sensor that stays below this for CALM_S shows its bias
 RESTART_RAD = 1e-3  # a filter that starts anew takes its first force for the vertical
 LISTED = 5
@@ -42,7 +42,7 @@ class _Suspect(NamedTuple):
 
     @property
     def likely(self) -> bool:
-        return self.rest > 0 or self.proof_rad in (-np.inf, MOVING_RAD)
+        return self.rest > 0 or self.proof_rad == MOVING_RAD
 
 
 class Breaks(NamedTuple):
@@ -58,10 +58,13 @@ class Breaks(NamedTuple):
                 f"The pose jumps at {listed} s{more}, as where trials are joined. Each part is analyzed from its own "
                 "samples, and angles are empty at the join."
             )
-            yield Notice("calibration/joins", "warn", text, {"time_s": times_s[0], "count": float(len(times_s))})
+            yield Notice(
+                "calibration/joins", "warn", text, {"time_s": times_s[0], "count": float(len(times_s)), "repaired": 1.0}
+            )
 
 
-def find_breaks(tape: Tape, chain: Chain) -> Breaks:
+def find_breaks(tape: Tape, chain: Chain, witnesses: Any) -> Breaks:
+    """Only the joints between `witnesses` (S,) can prove a join."""
     found: list[Break] = []
     waiting: list[_Suspect] = []
     rests, calm = np.zeros((len(chain.segments), 4)), max(2, tape.samples(CALM_S))
@@ -71,12 +74,13 @@ def find_breaks(tape: Tape, chain: Chain) -> Breaks:
         speeds, sudden = speeds_and_discontinuities(imu.acc, imu.gyr, imu.rate_hz)
         found += _restarts(block, speeds, own, calm)
         rests += _rest_sums(imu.gyr[own], speeds[own], calm)
-        waiting += sorted(each for each in _suspects(imu, speeds, sudden) if start <= each.join.start < stop)
+        if (chain.jointed & witnesses & witnesses[chain.parent]).any():
+            waiting += sorted(each for each in _suspects(imu, speeds, sudden) if start <= each.join.start < stop)
         # Each is judged once those within its reach are known. The likely ones limit that reach.
         while waiting and (waiting[0].join.stop + tape.samples(PROOF_S) < stop or imu.end == stop):
             suspect = waiting.pop(0)
             later = [each.join for each in waiting if each.likely and each.join != suspect.join]
-            if _proven(tape, suspect, [*found, *later], _bias(rests), chain):
+            if _proven(tape, suspect, [*found, *later], _bias(rests), chain, witnesses):
                 found.append(suspect.join)
     return Breaks(sorted(found, key=lambda each: each.start), _bias(rests))
 
@@ -116,11 +120,11 @@ def _suspects(imu: ImuBlock, speeds: Array, sudden: Any) -> Iterator[_Suspect]:
     for row, way in borders(imu.acc, speeds, imu.rate_hz):
         # A blend starts too gently to end the rest at once.
         first, last = sorted(row + way * round(seconds * imu.rate_hz) for seconds in (-TICK_S, BLEND_S))
-        proof_rad = BESIDE_REST_RAD
+        proof_rad = DOUBTFUL_RAD
         if len(near := sudden_rows[np.abs(sudden_rows - row) <= TICK_S * imu.rate_hz + 2]):
             first = last = int(near[sudden[near].argmax()])
             moving -= set(near.tolist())
-            proof_rad = -np.inf if sudden[first] >= max(half, 2) else proof_rad  # no body leaves a rest like that
+            proof_rad = BESIDE_REST_RAD if sudden[first] >= half else proof_rad
         join = Break(imu.first + first, imu.first + last + 1, None)
         yield _Suspect(join, way, proof_rad if clean(row) else DOUBTFUL_RAD)
     for row in filter(clean, moving):
@@ -129,7 +133,7 @@ def _suspects(imu: ImuBlock, speeds: Array, sudden: Any) -> Iterator[_Suspect]:
         )
 
 
-def _proven(tape: Tape, suspect: _Suspect, others: list[Break], bias: Array, chain: Chain) -> bool:
+def _proven(tape: Tape, suspect: _Suspect, others: list[Break], bias: Array, chain: Chain, witnesses: Any) -> bool:
     (start, stop, *_), rest, proof_rad = suspect
     joins = [each for each in others if each.sensor is None]
     behind, ahead = (tape.samples(CALM_S - TICK_S if rest == side else PROOF_S) for side in (1, -1))
@@ -148,6 +152,7 @@ def _proven(tape: Tape, suspect: _Suspect, others: list[Break], bias: Array, cha
     spans = slice(before), slice(-after, None)
     acc, gyr = imu.acc[::way], (imu.gyr[::way] - np.nan_to_num(bias)) * way
     usable = ~(imu.flags & (MISSING | GYR_CLIPPED | ACC_CLIPPED)).any(axis=0) & np.isfinite(acc + gyr).all(axis=(0, 2))
+    usable &= witnesses
     if proof_rad == DOUBTFUL_RAD:
         usable &= ~frozen(gyr[-after:], tape.rate_hz)
     return unseen_rad(acc, gyr, *spans, usable, chain, tape.rate_hz) > proof_rad

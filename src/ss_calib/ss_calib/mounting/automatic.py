@@ -8,10 +8,10 @@ from ss_calib.evidence.epochs import Epochs
 from ss_calib.evidence.kinematic_chain import Chain
 from ss_calib.evidence.motion import Motion, filters_settled, moving_epochs, study
 from ss_calib.evidence.mountings import Mountings, Turns
-from ss_calib.evidence.standing import Pose, merged, poses_in, still_epochs
+from ss_calib.evidence.standing import Pose, merged, poses_in, stillest
 from ss_calib.evidence.vectors import apart_rad
 from ss_calib.mounting.fit import fit_mountings
-from ss_calib.mounting.method import Method, Slip
+from ss_calib.mounting.method import Method
 from ss_calib.settings import CalibrationSettings
 from ss_core.records.base import Array
 
@@ -20,6 +20,7 @@ WINDOW_MAX_S = 20.0
 LEAD_IN_S = 3.0  # of rest kept before a movement, which then tells the headings during that rest
 TELLING_S = 2.0  # of movement, below which a window does not show whether the filters have settled
 UNSETTLED_S = 1.0  # what a window is worth while an orientation filter is off
+SAME_ATTITUDE_RAD = np.radians(25)  # between the mean attitudes of upright movements
 MEMORY_S = 300.0  # of movement, so that the fit follows a strap that creeps
 REFIT_S = 20.0  # of movement between fits, once they have settled
 PROOF_S = 7.5  # of movement, before the own fit may overrule given mountings
@@ -44,13 +45,14 @@ class Automatic(Method):
             self._close(len(self._moving))
         self._refit()
 
-    def remount(self, turns: Turns) -> None:
+    def remount(self, turns: Turns, before: Mountings | None = None) -> None:
         sensors = self._among(turns)
         if self._moving:
             self._close(len(self._moving))
         self._motion = self._motion.replaced(sensors, Motion.none(len(sensors)), self.chain)
-        self._poses = merged([], [pose.without(sensors, self.chain) for pose in self._poses])
-        super().remount(turns)
+        kept = (pose.without(sensors, self.chain) for pose in self._poses)
+        self._poses = merged([], [pose for pose in kept if pose.up.any()])
+        super().remount(turns, before)
         self._guessed_up, self._settled = self.mountings.up, False
         self._given = None if self.missing.any() else self.mountings
 
@@ -64,9 +66,9 @@ class Automatic(Method):
             self._fit(self._motion + motion, merged(self._poses, poses))
 
     def _worth_a_glance(self, epochs: Epochs) -> bool:
-        if (self.missing & ~self.stood).any() and still_epochs(
-            epochs, self.chain.placed, self.settings.still_rad_s
-        ).any():
+        if (self.missing & ~self.stood).any() and stillest(epochs, self.chain.placed, self.settings.still_rad_s)[
+            0
+        ].any():
             return True
         return self._moving[-1] and self.stood.any() and (self.missing.any() or not self._motion.seconds.any())
 
@@ -84,15 +86,19 @@ class Automatic(Method):
 
     def _study(self, epochs: Epochs) -> tuple[Motion, list[Pose]]:
         motion, rotations = study(epochs, self.chain)
-        still = still_epochs(epochs, self.chain.placed, self.settings.still_rad_s)
-        poses = poses_in(epochs[still], self.chain, rotations[still]) if still.any() else []
-        return motion, poses
+        brief = not any(pose.seconds > 1 for pose in self._poses) or self.missing.any()
+        return motion, poses_in(
+            epochs, self.chain, rotations, self.settings.still_rad_s, self.settings.standing_s, brief
+        )
 
     def _close(self, count: int) -> None:
         assert self._window is not None
         motion, poses = self._study(self._window[:count])
         if motion.seconds.max() >= TELLING_S and not filters_settled(self._window[:count], self.chain):
             motion = motion.scaled(UNSETTLED_S / motion.seconds.max())
+        if motion.gait_s >= TELLING_S > self._motion.gait_s:  # what came before may have been dressing, or the floor
+            upright = apart_rad(motion.up, self._motion.up) * ~self.chain.of_kind("foot") < SAME_ATTITUDE_RAD
+            self._motion = self._motion.scaled(upright.all())
         self._window, self._moving = self._window[count:], self._moving[count:]
         self._poses, moved_s = merged(self._poses, poses), float(motion.seconds.max())
         self._motion = self._motion.scaled(np.exp(-moved_s / MEMORY_S)) + motion
@@ -119,6 +125,5 @@ class Automatic(Method):
         off_rad = np.maximum(apart_rad(given.up, own.up), apart_rad(given.hinge, own.hinge))
         off_rad[~up.any(axis=1)] = np.nan  # the given vertical is not even near
         wrong = given.known & self.chain.needed(self.present) & ~(off_rad < WRONG_RAD)
-        if wrong.any():
-            self.slips.append(Slip(0, {int(s): off_rad[s] for s in np.flatnonzero(wrong)}, given, given=True))
+        self.contradicted |= {int(s): off_rad[s] for s in np.flatnonzero(wrong)}
         return wrong

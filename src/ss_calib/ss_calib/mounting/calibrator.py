@@ -10,14 +10,14 @@ import numpy as np
 from ss_calib.evidence.kinematic_chain import Chain
 from ss_calib.evidence.mountings import Mountings
 from ss_calib.mounting.automatic import Automatic
-from ss_calib.mounting.method import Method, Slip
+from ss_calib.mounting.method import Method
 from ss_calib.mounting.own_method import CALIBRATION_METHODS, OwnMethod
 from ss_calib.mounting.published import Functional, Liu
 from ss_calib.mounting.store import as_mountings, as_sensors, matched
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
 from ss_core.errors import InputError
-from ss_core.records.blocks import ImuBlock
+from ss_core.records.blocks import FAULTY, ImuBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
 
@@ -25,6 +25,7 @@ METHODS: dict[str, type[Method]] = {"auto": Automatic, "liu": Liu, "functional":
 POOR_QUALITY = 0.25
 
 DONE = "Calibrated."
+PUT_ON = "Put the sensors on, then stand upright and still for two seconds."
 NO_JOINT = "No leg is measured, so there is nothing to calibrate."
 UNNAMED = "Stand still for two seconds, then walk or run straight for ten, so that the sensors can be told apart."
 
@@ -55,7 +56,8 @@ class Calibrator:
         given: Calibration | None,
         new_method: NewMethod,
     ) -> None:
-        self.chain, self._names = Chain(segments), names
+        self.chain, self._names, self.worn = Chain(segments), names, True
+        self.faulty = np.zeros(len(names), bool)  # the driver has withheld samples of these, and said why
         self.confidence = tuple(float(bool(segment)) for segment in segments)
         mountings = as_mountings(matched(given, names, segments) if given else {}, self.chain)
         self.method = new_method(self.chain, settings, mountings)
@@ -64,6 +66,8 @@ class Calibrator:
     def state(self) -> tuple[str, str]:
         """The state, and what the player should do."""
         method, chain = self.method, self.chain
+        if not self.worn:
+            return "stand_still", PUT_ON
         if not chain.needed(True).any():
             return ("move", UNNAMED) if (~chain.placed).sum() > 1 else ("done", NO_JOINT)
         if not method.missing.any():
@@ -74,31 +78,35 @@ class Calibrator:
         sensors = as_sensors(mountings or self.method.mountings, self.chain, self._names, self.confidence)
         return Calibration(time_s, *self.state, self.method.settings.method, sensors)
 
-    def slip_notices(self, slip: Slip, time_s: float) -> Iterator[Notice]:
-        for sensor, turn_rad in slip.turns_rad.items():
-            name, sized = self._names[sensor], math.isfinite(turn_rad)
-            size = f" by about {math.degrees(turn_rad):.0f}°" if sized else ""
-            if slip.given:
-                text = f"The given calibration of {self._label(sensor)} is off{size}. It is calibrated anew."
-            else:
-                text = (
-                    f"The sensor {self._label(sensor)} slipped or was strapped on anew: it turned{size} at about "
-                    f"{time_s:.0f} s. It is recalibrated from there; standing still for two seconds completes that."
-                )
-            measures = {"time_s": time_s} | ({"turn_deg": math.degrees(turn_rad)} if sized else {})
-            yield Notice(f"calibration/{name}/{'given' if slip.given else 'slip'}", "warn", text, measures)
+    def note_faults(self, imu: ImuBlock) -> None:
+        if imu.flags.max(initial=0) >= FAULTY:
+            self.faulty |= (imu.flags & FAULTY).any(axis=0)
 
-    def verdict(self) -> Iterator[Notice]:
-        """What is still wrong when the stream ends."""
-        method, (state, instruction) = self.method, self.state
-        if method.missing.any():
+    def contradictions(self) -> Iterator[Notice]:
+        while self.method.contradicted:
+            sensor, off_rad = self.method.contradicted.popitem()
+            size = f" by about {math.degrees(off_rad):.0f}°" if math.isfinite(off_rad) else ""
+            text = f"The given calibration of {self._label(sensor)} is off{size}. It is calibrated anew."
+            measures = {"time_s": 0.0} | ({"turn_deg": math.degrees(off_rad)} if size else {})
+            yield Notice(f"calibration/{self._names[sensor]}/given", "warn", text, measures)
+
+    def verdict(self, excused: Any) -> Iterator[Notice]:
+        """What is still wrong when the stream ends, but for the sensors whose fault has been named."""
+        method, (state, instruction), excused = self.method, self.state, excused | self.faulty
+        named, used_s = method.settings.standing_s, method.mountings.evidence.get("standing_from_s", [math.nan])[0]
+        if named and method.mountings.evidence and not named[0] - 1 < used_s < named[1]:
+            text = f"From {named[0]:g} to {named[1]:g} s the athlete does not stand upright and still, so that is not the zero."
+            yield Notice("calibration/standing", "warn", f"{text} Correct --standing.")
+        if (method.missing & ~excused).any():
             lack = "upright, still standing" if state == "stand_still" else "suitable movement"
             text = f"Joint angles are missing: no {lack} was found to calibrate {self._labels(method.missing)}."
             yield Notice("calibration/state", "warn", f"{text} {instruction}")
-        if (absent := self.chain.in_joint & ~method.present).any():
+        if (absent := self.chain.in_joint & ~method.present & ~excused).any():
             text = f"Joint angles are missing: {self._labels(absent)} never gave half a second of gyroscope data."
             yield Notice("calibration/absent", "warn", text)
-        if (poor := method.mountings.known & self.chain.in_joint & (method.mountings.quality < POOR_QUALITY)).any():
+        sound = method.mountings.known & ~excused
+        jointed = (self.chain.touches & sound & sound[self.chain.parent]).any(axis=1)
+        if (poor := jointed & (method.mountings.quality < POOR_QUALITY)).any():
             text = f"The calibration of {self._labels(poor)} is poor. Tighten the straps, stand still, then walk."
             yield Notice("calibration/quality", "warn", text)
 

@@ -41,7 +41,9 @@ CUES = {
     "": Cues(0.0, 0.0, 0.0, 0.0),
 }
 KNEE_BEND = 130.0  # the knee bends one way, about one axis: weight for each unit of the sine of its mean flexion
-HIP_DOUBT = 0.01  # the chance that a bouncing waistband gives a wrong heading at a hip
+OVEREXTENDED = 0.06  # sine of a mean flexion that says nothing: a stiff knee can be straighter than in standing
+HIP_DOUBT = 0.01  # the chance that a bouncing waistband gives a wrong heading at a hip; in walking, its square
+SKEW_IN_WALKING = 2.0  # what walking adds to the weight of the skew, which it shows in every leg
 AGREEMENT = 0.6  # neighbours' left axes agree: the share of a link's inverse twist variance that is counted
 
 
@@ -56,16 +58,19 @@ def left_axes(motion: Motion, up: Array, chain: Chain) -> tuple[Array, Array]:
     plane = first + 1j * second
     swing = np.angle(np.einsum("si,sij,sj->s", plane, motion.spin, plane)) / 2
     axes = (plane[:, None] * np.exp(-1j * (swing[:, None] + CANDIDATES))[..., None]).real
-    scores = _own_scores(motion, up, chain, axes)
+    walking = np.linalg.norm(motion.walking_up, axis=1) / (motion.seconds + HALF_EVIDENCE_S)  # its share of the time
+    scores = _own_scores(motion, up, chain, axes, walking)
     pairs = {}
     for sensor in np.flatnonzero(chain.jointed).tolist():
         parent = chain.parent[sensor]
         rotation = motion.r_parent_sensor[sensor] / (motion.linked_s[sensor] + HALF_EVIDENCE_S)
         agreement = axes[parent] @ rotation @ axes[sensor].T * AGREEMENT / chain.twist_rad[sensor] ** 2
-        pairs[sensor] = np.exp(agreement - agreement.max()) + (HIP_DOUBT if chain.kinds[sensor] == "thigh" else 0)
+        doubt = HIP_DOUBT ** (1 + walking[sensor]) if chain.kinds[sensor] == "thigh" else 0
+        pairs[sensor] = np.exp(agreement - agreement.max()) + doubt
         if chain.kinds[sensor] == "shank":
-            scores[parent] += KNEE_BEND * axes[parent] @ cross(up[parent], rotation @ up[sensor])
-            scores[sensor] += KNEE_BEND * axes[sensor] @ cross(up[parent] @ rotation, up[sensor])
+            bends = cross(up[parent], rotation @ up[sensor]), cross(up[parent] @ rotation, up[sensor])
+            for end, bend in zip((parent, sensor), bends, strict=True):
+                scores[end] += KNEE_BEND * axes[end] @ bend * max(1 - OVEREXTENDED / (np.linalg.norm(bend) + 1e-9), 0)
     chances = _marginals(scores, pairs, chain)
     mean = np.einsum("sc,sci->si", chances, axes)
     spread_rad = np.sqrt(-2 * np.log(np.clip(np.linalg.norm(mean, axis=1), 1e-9, 1)))
@@ -75,14 +80,14 @@ def left_axes(motion: Motion, up: Array, chain: Chain) -> tuple[Array, Array]:
     return unit(mean), np.where(backwards < accepted, spread_rad, np.inf)
 
 
-def _own_scores(motion: Motion, up: Array, chain: Chain, axes: Array) -> Array:
+def _own_scores(motion: Motion, up: Array, chain: Chain, axes: Array, walking: Array) -> Array:
     plane, lean, skew, jolt = np.array([CUES[kind] for kind in chain.kinds]).T[..., None]
     seconds = motion.seconds[:, None] + HALF_EVIDENCE_S
     power = np.einsum("sci,sci->sc", axes @ motion.spin, axes) / seconds
     typical = power.mean(axis=1, keepdims=True) + QUIET_RAD_S**2
     pitch = cross(motion.up, up) / seconds
     pitch /= np.maximum(np.linalg.norm(pitch, axis=1, keepdims=True) / LEAN_CAP, 1)
-    skewness = motion.skew / seconds / (2 * typical) ** 1.5
+    skewness = motion.skew / seconds / (2 * typical) ** 1.5 * (1 + SKEW_IN_WALKING * walking[:, None])
     return plane * power / typical + np.einsum(
         "sci,si->sc", axes, lean * pitch + skew * skewness + jolt * motion.jolt / seconds
     )

@@ -1,7 +1,6 @@
 """What a calibration method is."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,14 +9,6 @@ from ss_calib.evidence.epochs import Epochs
 from ss_calib.evidence.kinematic_chain import Chain
 from ss_calib.evidence.mountings import Mountings, Turns
 from ss_calib.settings import CalibrationSettings
-
-
-@dataclass(frozen=True)
-class Slip:
-    epoch: int  # the first epoch in the new mounting, counted from the method's first
-    turns_rad: dict[int, float]  # by sensor; NaN where the size is unknown
-    before: Mountings
-    given: bool = False  # they never sat as a file said, so nothing slipped
 
 
 class Method:
@@ -30,7 +21,8 @@ class Method:
         self.chain, self.settings, self.mountings = chain, settings, given
         self.stood = given.known  # (S,) whether the vertical is known
         self.present = np.zeros(len(chain.segments), bool)
-        self.slips: list[Slip] = []  # whoever reports them empties it
+        # By sensor, how far (rad) given mountings proved to be off; NaN if unknown. Whoever reports them empties it.
+        self.contradicted: dict[int, float] = {}
 
     @property
     def missing(self) -> Any:
@@ -43,9 +35,9 @@ class Method:
         self.present = self.present | epochs.whole.any(axis=0)
         self._learn(epochs, eager)
 
-    def remount(self, turns: Turns) -> None:
-        """These sensors slipped or were put on anew, after all the epochs pushed so far."""
-        self.mountings = self.mountings.turned(turns, self.chain)
+    def remount(self, turns: Turns, before: Mountings | None = None) -> None:
+        """These sensors slipped or were put on anew. `before` is how all sat, if later epochs have blurred that."""
+        self.mountings = (before or self.mountings).turned(turns, self.chain)
         self.stood = self.mountings.known | (self.stood & ~self._among(turns))
 
     def finish(self) -> None:

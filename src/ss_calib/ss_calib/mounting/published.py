@@ -29,8 +29,8 @@ class _StandThenMove(Method):
         super().__init__(chain, settings, given)
         self._start()
 
-    def remount(self, turns: Turns) -> None:
-        super().remount(turns)
+    def remount(self, turns: Turns, before: Mountings | None = None) -> None:
+        super().remount(turns, before)
         if self.missing.any():  # the procedure is one for all sensors
             self.mountings = Mountings.none(self.chain)
             self.stood = self.mountings.known

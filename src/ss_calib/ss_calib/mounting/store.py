@@ -93,6 +93,7 @@ def as_sensors(
         "hinge_deg": np.degrees(turn_rad(mountings.left, mountings.hinge, mountings.up)),
         "twist_deg": np.where(chain.jointed, np.degrees(mountings.twist_rad), np.nan),
     }
+    columns["skin_deg"] = np.where(chain.jointed & chain.of_kind("thigh"), np.degrees(mountings.skin_rad), np.nan)
     columns |= dict(zip(_LEVERS, np.where(chain.jointed, mountings.levers_m.reshape(-1, 6).T, np.nan), strict=True))
     sensors = []
     for index, (q, known) in enumerate(zip(mountings.q_segment_sensor(), mountings.known, strict=True)):
@@ -133,4 +134,6 @@ def as_mountings(entries: dict[int, SensorCalibration], chain: Chain) -> Mountin
     levers_m = np.stack([column(*both) for both in zip(_LEVERS, usual_m, strict=True)], axis=1).reshape(-1, 2, 3)
     hinge, twist_rad = turned(left, up, np.radians(column("hinge_deg"))), np.radians(column("twist_deg"))
     evidence = {name: column(name, np.nan) for name in _EVIDENCE}
-    return Mountings(up, left, hinge, twist_rad * chain.jointed, levers_m, quality, evidence)
+    return Mountings(
+        up, left, hinge, twist_rad * chain.jointed, levers_m, quality, evidence, np.radians(column("skin_deg"))
+    )

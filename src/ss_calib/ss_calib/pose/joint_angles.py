@@ -8,9 +8,10 @@ import numpy as np
 
 from ss_calib.evidence.epochs import Oriented
 from ss_calib.evidence.kinematic_chain import Chain
+from ss_calib.pose.withholding import withheld
 from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS
 from ss_core.geometry import kernels as k
-from ss_core.records.base import Array
+from ss_core.records.base import Array, Bytes
 from ss_core.records.blocks import BodyBlock
 
 _JOINTS = np.array([(SEGMENTS.index(joint.proximal), SEGMENTS.index(joint.distal)) for joint in JOINTS])
@@ -29,8 +30,10 @@ class Kinematics:
         self._chain, self._epoch_samples = chain, epoch_samples
         self._lost = np.zeros(len(chain.segments), np.bool_)
 
-    def body(self, oriented: Oriented, ramps: Array, phase: int, resumed: Array = _NO_HINDSIGHT) -> BodyBlock:
-        """The block starts `phase` samples into the first ramp.
+    def body(
+        self, oriented: Oriented, ramps: Array, phase: int, marks: Bytes, resumed: Array = _NO_HINDSIGHT
+    ) -> BodyBlock:
+        """The block starts `phase` samples into the first ramp. `marks` (K, S) are as `withheld` takes them.
 
         `resumed` (K, S, 4) is the link that holds from the end of a gap to the end of its epoch.
         """
@@ -45,7 +48,8 @@ class Kinematics:
         _pose(q_timely, imu.gyr, block.gyr_bias, ramps, resumed, phase, self._epoch_samples, self._lost, *tree, *pose)
         if imu.segments != chain.segments:
             imu = replace(imu, segments=chain.segments)
-        return BodyBlock(imu, q_world_sensor, *pose)
+        body = BodyBlock(imu, q_world_sensor, *pose)
+        return withheld(body, marks[(phase + np.arange(rows)) // self._epoch_samples]) if marks.any() else body
 
 
 def ramps_between(start: Array, end: Array) -> Array:

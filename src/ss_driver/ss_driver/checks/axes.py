@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from ss_core.anatomy.body import GRAVITY
 from ss_core.geometry.kernels import compiled, multiply, rotate
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, join
@@ -19,6 +20,7 @@ RATE_HZ = 50.0
 MOVING = 0.5  # rad/s, as a window's root mean square
 WINDOWS = (3, 12)  # the fewest to judge by, and the most that are taken
 PATIENCE_S = 600.0  # a sensor that has not moved by then is not checked
+GRAVITY_SLACK = 0.5  # m/s² by which an uncalibrated accelerometer is off
 BETTER = 0.3  # another order must leave less than this share of the misfit
 FAR_BETTER = 0.1  # for the gyroscope: a swinging shank mimics tilt, and real ones have reached 0.2
 
@@ -34,7 +36,10 @@ _TURNS = _ORDERS.swapaxes(1, 2)
 
 @compiled
 def _misfit(gyr: Any, vector: Any, increment_s: float, integrate: bool) -> float:
-    """The scatter of the vector in a fixed frame; with `integrate`, of its integral about a straight line."""
+    """The scatter of the vector in a fixed frame; with `integrate`, of its integral about a straight line.
+
+    That line must rise as gravity does: a swinging shank can mimic the opposite tilt, but not at the right slope.
+    """
     n = len(gyr)
     q = (1.0, 0.0, 0.0, 0.0)
     fixed = np.empty((n, 3))
@@ -45,7 +50,7 @@ def _misfit(gyr: Any, vector: Any, increment_s: float, integrate: bool) -> float
         q = multiply(q, half_increment)
         fixed[i, 0], fixed[i, 1], fixed[i, 2] = rotate(q, (vector[i, 0], vector[i, 1], vector[i, 2]))
         q = multiply(q, half_increment)
-    scatter = 0.0
+    scatter = lift = 0.0
     for axis in range(3):
         mean = total = squares = level = 0.0
         for i in range(n):
@@ -53,8 +58,9 @@ def _misfit(gyr: Any, vector: Any, increment_s: float, integrate: bool) -> float
         for i in range(n):
             level = fixed[i, axis] - mean + (level if integrate else 0.0)
             total, squares = total + level, squares + level * level
-        scatter += squares - total * total / n
-    return scatter
+        scatter, lift = scatter + squares - total * total / n, lift + mean * mean
+    off = max(abs(math.sqrt(lift) - GRAVITY) - GRAVITY_SLACK, 0.0) if integrate else 0.0
+    return scatter + off * off * n**3 / 12
 
 
 def _spelt(order: Array) -> str:

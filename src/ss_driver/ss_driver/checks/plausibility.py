@@ -10,7 +10,7 @@ from ss_core.anatomy.body import GRAVITY
 from ss_core.errors import InputError
 from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
-from ss_core.records.blocks import MISSING
+from ss_core.records.blocks import FAULTY, MISSING
 
 # The sums over one second of one sensor.
 _COUNT, _ACC, _ACC_NORM, _ACC_SQUARE, _GYR, _GYR_NORM, SUMS = 0, 1, 4, 5, 6, 9, 10
@@ -33,6 +33,8 @@ def close_block(acc: Any, gyr: Any, flags: Any, has_gyr: Any, first: int, window
     count = 0
     for i in range(len(acc)):
         for s in range(len(sums)):
+            if flags[i, s] & FAULTY:
+                continue
             if math.isnan(acc[i, s, 0]) or (has_gyr[s] and math.isnan(gyr[i, s, 0])):
                 flags[i, s] = MISSING
                 for axis in range(3):

@@ -10,9 +10,23 @@ from ss_core.records.base import Array
 from ss_core.records.blocks import BRIDGED, MISSING, ImuBlock
 from ss_core.records.notice import Notice
 from ss_core.tables.text import counted
+from ss_driver.checks.at_rest import RestCheck
 from ss_driver.checks.axes import Agreement
+from ss_driver.checks.liveness import Liveness
 from ss_driver.checks.plausibility import SUMS, Plausibility, close_block, wrong_gyr_unit
-from ss_driver.clock.resampling import CLIPPED, FROZEN, IMPOSSIBLE, NOT_A_NUMBER, REPEATED, USED, ZERO, Channel, Sensor
+from ss_driver.clock.resampling import (
+    CLIPPED,
+    IMPOSSIBLE,
+    NOT_A_NUMBER,
+    REPEATED,
+    REPEATS,
+    SPIKES,
+    USED,
+    WRAPPED,
+    ZERO,
+    Channel,
+    Sensor,
+)
 from ss_driver.samples.units import QUANTITIES
 from ss_driver.settings.fitting import MAX_GAP_S
 
@@ -23,6 +37,7 @@ _SLUGGISH = (
     "the gyroscope stays near zero through lively motion, so angles and turns that rest on it are wrong. "
     "If it is in rad/s, set source.units.gyr; if it is dead, leave its columns out"
 )
+_REPAIRS = ("corrupt", "wraps", "acc_scale", "gyr_offset")
 _SKIPPED = (
     (NOT_A_NUMBER, "NaN or unreadable"),
     (ZERO, "all-zero"),
@@ -41,6 +56,7 @@ class Aligner:
         max_gap_s: float = MAX_GAP_S,
         origin_ns: int = 0,
         correct: Callable[[ImuBlock], ImuBlock] | None = None,
+        from_file: bool = False,
     ) -> None:
         self.sensors, self.rate_hz, self.origin_ns = tuple(sensors), float(rate_hz), origin_ns
         self.next = 0  # index of the next sample to be taken
@@ -55,6 +71,8 @@ class Aligner:
         self.reach_s = max(channel.reach_s for channels in self._channels for channel in channels)
         self._checks = [Plausibility(name) for name in self._names]
         self._agreement = Agreement(len(sensors), rate_hz)
+        self._liveness = Liveness(self._names, self.rate_hz)
+        self.at_rest = RestCheck([sensor.fitting.repair for sensor in sensors], self.rate_hz, from_file)
         self._window = max(1, round(rate_hz))
         self._sums = np.zeros((len(sensors), SUMS))
         self._tally = np.zeros((len(sensors), 4), np.int64)  # by the MISSING and BRIDGED bits
@@ -96,8 +114,10 @@ class Aligner:
         block = ImuBlock(
             self.next, self.rate_hz, self.origin_ns, self._names, self._segments, values[0], values[1], mag, flags
         )
+        self._liveness.withhold(block)
         if self._correct:
             block = self._correct(block)
+        self.at_rest.mend(block)
         for index in self._dead:
             block.gyr[:, index] = np.nan
         self.next += n
@@ -149,6 +169,7 @@ class Aligner:
                 if self._told.get(key) != text:
                     self._told[key] = text
                     measures = {name: float(count) for name, count in self.counts(index).items()}
+                    measures |= {"repaired": 1.0} if subject in _REPAIRS else {}
                     changed.append(Notice(key, "warn", f"{label}: {text}.", measures))
         return changed
 
@@ -167,8 +188,21 @@ class Aligner:
             if counts[CLIPPED]:
                 clipped = counted(counts[CLIPPED], "sample")
                 yield subject, f"the {subject} is saturated (clipped) in {clipped}; those peaks are lower bounds"
-        if gyr[FROZEN] and acc[FROZEN]:
-            yield "frozen", f"the values freeze in mid-motion for {counted(gyr[FROZEN], 'sample')}, used as they are"
+        dead = list(self._liveness.findings(index))
+        yield from dead
+        yield from self.at_rest.findings(index)
+        if gyr[REPEATS] and acc[REPEATS] and not dead:
+            yield "frozen", f"the values freeze in mid-motion for {counted(gyr[REPEATS], 'sample')}, used as they are"
+        if spikes := max(acc[SPIKES], gyr[SPIKES]):
+            yield "corrupt", f"{counted(spikes, 'sample')} corrupt, and replaced by the mean of those before and after"
+        if gyr[WRAPPED] and (range_dps := self._channels[index][1].wraps_at_dps):
+            yield (
+                "wraps",
+                (
+                    f"the gyroscope overflows at its range of {range_dps:.0f}°/s and changes sign, in "
+                    f"{counted(gyr[WRAPPED], 'sample')}; that is undone. Set the device to a wider range"
+                ),
+            )
         if not self.sensors[index].has_gyr:
             yield "no_gyroscope", "no gyroscope; only its acceleration is used"
         elif index in self._dead:

@@ -10,21 +10,32 @@ from ss_core.anatomy.body import GRAVITY
 from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array, Bytes
 from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED
+from ss_driver.checks import corruption
+from ss_driver.checks.corruption import AFTER, BEFORE
 from ss_driver.samples.units import DEGREE
 from ss_driver.settings.fitting import Fitting, axis_matrix
 
 LARGEST = {"acc": 400 * GRAVITY, "gyr": 6000 * DEGREE, "mag": 1e12}  # more than any wearable reads
 ON_GRID = 1e-3  # periods: a sample this near a tick is taken as it is
 MAG_HOLD_S = 0.5  # the slowest magnetometers in use give 5 Hz
+FINE_PERIOD_S = 0.021  # between slower samples a leg can reverse as sharply as a wrap, and an impact is one sample
 AT_RANGE = 0.025  # calibration lowers a saturated value by up to this share
 OVER_RANGE = 0.08  # and raises it by up to this one
 FLAT_SAMPLES = 3  # so many equal values at a peak are no coincidence
 FLAT_ENTRY = 0.002  # a smooth peak is entered by a smaller share of its height than this
 FLAT_QUANTA = 20  # or by fewer increments of the sensor's resolution than this
 
+# A straight line across a gap is off by up to this angle. It follows from how fast the angular velocity changed in
+# the last second, about a stride. One or two lost samples are always bridged.
+MAX_INVENTED_RAD, HASTE_MEMORY_S, ALWAYS_BRIDGED = math.radians(1.5), 1.0, 3.5
+HASTE_SPAN_S = 0.04  # over which that change is taken, so that noise and impacts count little
+
 # What a channel counts, and what it remembers between pushes.
-USED, NOT_A_NUMBER, ZERO, IMPOSSIBLE, REPEATED, CLIPPED, FROZEN = range(7)
+USED, NOT_A_NUMBER, ZERO, IMPOSSIBLE, REPEATED, CLIPPED, REPEATS, SPIKES, WRAPPED = range(9)
 _TIME, _RAIL, _TOP, _RUN, _BEYOND, _QUANTUM, _LIVELY = 0, 4, 10, 11, 14, 15, 18  # the last sample is in 0 to 3
+_SETTLED, _SOUND_TOP, _HASTE, _MARK, _WRAP = 19, 20, 21, 22, 26  # _MARK is the sample from which haste is measured
+_HISTORY = BEFORE + AFTER + 1  # rows that stay queued behind the oldest that is needed
+_CLIPPED, _AFTER_HOLE = 4, 5  # columns of the queue, after time, x, y and z
 
 
 @dataclass(frozen=True)
@@ -40,7 +51,7 @@ class Sensor:
 @compiled
 def _mark_clipping(queue: Any, head: int, row: int, memory: Any, limits: Any) -> int:
     """Flag a queued sample that is at the sensor's range. Gives the change in the number of flagged samples."""
-    _, smallest, usual, stated = limits
+    _, smallest, usual, stated = limits[:4]
     change, clipped, moved = 0, False, False
     for axis in range(3):
         moved |= queue[row, 1 + axis] != memory[1 + axis]
@@ -78,6 +89,41 @@ def _mark_clipping(queue: Any, head: int, row: int, memory: Any, limits: Any) ->
 
 
 @compiled
+def _mend(queue: Any, row: int, memory: Any, counts: Any, limits: Any) -> None:
+    """Look at the newest row for a wrap, and at an earlier one for a spike."""
+    smallest, wraps = limits[4], limits[5]
+    if wraps and corruption.unwrap(queue, row, memory[_WRAP:]):
+        counts[WRAPPED] += 1
+    if corruption.mend_spike(queue, row - AFTER, smallest):
+        counts[SPIKES] += 1
+        counts[CLIPPED] -= int(queue[row - AFTER, _CLIPPED])
+        queue[row - AFTER, _CLIPPED], memory[_TOP] = 0.0, memory[_SOUND_TOP]
+    # A sample that may yet prove a spike is not delivered until the next ones have come.
+    for back in range(AFTER - 1, -1, -1):
+        if corruption.change(queue, row - back, row - back - 1) > smallest:
+            memory[_SETTLED] = queue[row - back - 1, 0]
+            return
+    memory[_SOUND_TOP] = memory[_TOP]
+
+
+@compiled
+def _mark_hole(queue: Any, row: int, memory: Any, period_s: float) -> None:
+    """Say whether a straight line from the row before would invent motion."""
+    now, gap_s = queue[row, 0], queue[row, 0] - queue[row - 1, 0]
+    span_s = now - memory[_MARK]
+    if span_s >= HASTE_SPAN_S:
+        x, y, z = (
+            queue[row, 1] - memory[_MARK + 1],
+            queue[row, 2] - memory[_MARK + 2],
+            queue[row, 3] - memory[_MARK + 3],
+        )
+        faded = memory[_HASTE] * math.exp(-min(span_s, HASTE_SPAN_S) / HASTE_MEMORY_S)
+        memory[_HASTE] = max(faded, math.sqrt(x * x + y * y + z * z) / span_s)
+        memory[_MARK : _MARK + 4] = queue[row, :4]
+    queue[row, _AFTER_HOLE] = gap_s > ALWAYS_BRIDGED * period_s and memory[_HASTE] * gap_s**2 / 8 > MAX_INVENTED_RAD
+
+
+@compiled
 def _append(
     queue: Any, head: int, tail: int, times: Any, values: Any, acc: Any, memory: Any, counts: Any, limits: Any
 ) -> int:
@@ -95,6 +141,11 @@ def _append(
             counts[REPEATED] += 1
         else:
             queue[tail, 0], queue[tail, 1], queue[tail, 2], queue[tail, 3], queue[tail, 4] = times[i], x, y, z, 0.0
+            queue[tail, _AFTER_HOLE], memory[_SETTLED] = 0.0, times[i]
+            if tail >= _HISTORY and limits[4] < np.inf:
+                _mend(queue, tail, memory, counts, limits)
+            if tail and limits[6]:
+                _mark_hole(queue, tail, memory, limits[6])
             same = x == memory[1] and y == memory[2] and z == memory[3]
             for axis in range(3):
                 increment = abs(values[i, axis] - memory[1 + axis])
@@ -103,8 +154,8 @@ def _append(
             if not same:
                 memory[_LIVELY] = min(memory[_LIVELY] + 1, 2 * FLAT_SAMPLES)
             elif size > limits[1] / 8 and memory[_LIVELY] > FLAT_SAMPLES:
-                counts[FROZEN] += 1
-            if size >= limits[1]:
+                counts[REPEATS] += 1
+            if size >= limits[1] and not memory[_WRAP + corruption.RANGE]:
                 counts[CLIPPED] += _mark_clipping(queue, head, tail, memory, limits)
             memory[_TIME], memory[1], memory[2], memory[3] = times[i], x, y, z
             counts[USED] += 1
@@ -123,7 +174,7 @@ def _resample(queue: Any, head: int, tail: int, first: int, spans: Any, bit: int
             head += 1
         since, after = time - queue[head, 0], min(head + 1, tail - 1)
         increment = queue[after, 0] - queue[head, 0]
-        if since > near_s and 0 < increment <= max_gap_s + near_s:
+        if since > near_s and 0 < increment <= max_gap_s + near_s and not queue[after, _AFTER_HOLE]:
             for axis in range(3):
                 before = queue[head, 1 + axis]
                 out[i, s, axis] = before + (queue[after, 1 + axis] - before) * since / increment
@@ -143,33 +194,46 @@ class Channel:
     def __init__(self, quantity: str, sensor: Sensor, rate_hz: float, max_gap_s: float) -> None:
         fitting, period_s = sensor.fitting, 1 / (sensor.rate_hz or rate_hz)
         # The largest value, the smallest range that is made, the usual range, and the stated one.
-        self._limits, self._bit = {
+        ranges, self._bit = {
             "acc": ((LARGEST["acc"], 1.9 * GRAVITY, 16 * GRAVITY, (fitting.acc_range_g or 0) * GRAVITY), ACC_CLIPPED),
             "gyr": ((LARGEST["gyr"], 240 * DEGREE, 2000 * DEGREE, (fitting.gyr_range_dps or 0) * DEGREE), GYR_CLIPPED),
             "mag": ((LARGEST["mag"], math.inf, math.inf, 0.0), 0),
         }[quantity]
+        # Then the smallest spike, whether to unwrap, and the period by which gaps are judged.
+        turns, fine = quantity == "gyr", period_s <= FINE_PERIOD_S
+        smallest = corruption.SMALLEST_SPIKE[quantity] if fitting.repair and (fine or turns) else math.inf
+        wraps = turns and fine
+        self._limits = tuple(map(float, (*ranges, smallest, wraps, period_s * turns)))
+        self._delay = (fitting.delay_s, fitting.delay_s_per_s)
         self.reach_s = MAG_HOLD_S if quantity == "mag" else max(max_gap_s, 2.5 * period_s)
         hold_s = MAG_HOLD_S if quantity == "mag" else 0.99 * period_s
         self._spans = (float(rate_hz), period_s, self.reach_s, hold_s)
         matrix = axis_matrix(getattr(fitting.axes, quantity))
         self._turn = None if np.array_equal(matrix, np.eye(3)) else matrix.T
-        self.counts = np.zeros(FROZEN + 1, np.int64)
-        self._memory = np.zeros(_LIVELY + 1)
-        self._memory[_TIME] = -math.inf
+        self.counts = np.zeros(WRAPPED + 1, np.int64)
+        self._memory = np.zeros(_WRAP + corruption.WRAP_MEMORY)
+        self._memory[[_TIME, _SETTLED, _MARK]] = -math.inf
         self._memory[_QUANTUM : _QUANTUM + 3] = self._limits[1] / 240  # no sensor is coarser than 1°/s or 8 mg
-        self._queue = np.empty((256, 5))  # time, x, y, z, clipped
+        self._queue = np.empty((256, 6))
         self._head = self._tail = 0
 
     @property
     def delivered_s(self) -> float:
-        return float(self._memory[_TIME])
+        return float(self._memory[_SETTLED])
+
+    @property
+    def wraps_at_dps(self) -> float:
+        return math.degrees(self._memory[_WRAP + corruption.RANGE])
 
     def push(self, times_s: Array, values: Array, acc: Array) -> None:
-        held = self._tail - self._head
         if self._tail + len(times_s) > len(self._queue):
-            queue = np.empty((max(len(self._queue), 2 * held + len(times_s)), 5))
-            queue[:held] = self._queue[self._head : self._tail]
-            self._queue, self._head, self._tail = queue, 0, held
+            first = max(self._head - _HISTORY, 0)
+            held = self._tail - first
+            queue = np.empty((max(len(self._queue), 2 * held + len(times_s)), 6))
+            queue[:held] = self._queue[first : self._tail]
+            self._queue, self._head, self._tail = queue, self._head - first, held
+        if any(self._delay):
+            times_s = times_s * (1 - self._delay[1]) - self._delay[0]
         if self._turn is not None:
             with np.errstate(invalid="ignore"):
                 values = values @ self._turn

@@ -18,6 +18,8 @@ _UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanosecon
 _EVEN = 0.3  # periods: stamps within this of an even clock were merely rounded
 _BURSTY = 0.1  # share of increments that are far too short
 _JITTER = 4.0  # periods, from the earliest arrival to the latest
+_AVERAGED = 50  # rows: the mean of their jitter is a seventh of one row's
+_NOTABLE = 0.01  # share of increments that are half a period off, from which the jitter is worth a word
 _NOMINAL = 1e-3  # uneven stamps are resampled anyway, so to a round rate where one is this near
 _COUNTER_INCREMENTS = (1, 2, 3)  # a column that usually increments by more counts something other than samples
 _SHUFFLED = 0.35  # share of increments backwards that no jitter explains
@@ -88,6 +90,12 @@ def _with_unit(column: TimeColumn, increment: float, mean_increment: float) -> t
     return (column if column.scale_s and increment != 1 else None), ""
 
 
+def _only_jitter(late_s: Array, period_s: float) -> bool:
+    """Whether no row was lost: a lost one makes all after it a period later, and jitter averages out."""
+    means_s = late_s[: len(late_s) // _AVERAGED * _AVERAGED].reshape(-1, _AVERAGED).mean(axis=1)
+    return len(means_s) > 2 and bool(np.ptp(means_s) < 0.6 * period_s)
+
+
 def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, rate_hz: float | None) -> Timebase | None:
     raw = head[:, column.index]
     increments = np.diff(raw[np.isfinite(raw)])
@@ -130,7 +138,14 @@ def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, ra
     period_s = float(np.polyfit(ticks, elapsed_s, 1)[0])
     if not bursty:
         # Stamps that only jitter about the count of rows are arrival times. Others are taken at their word.
-        jitter = np.ptp(elapsed_s - ticks * period_s) < _JITTER * period_s
+        late_s = elapsed_s - ticks * period_s
+        jitter = np.ptp(late_s) < _JITTER * period_s
+        if not counter and near.all() and _only_jitter(late_s, period_s):
+            period_s = _round_period(period_s, 0.5 * period_s / elapsed_s[-1])
+            harmful = np.mean(np.abs(increments / period_s - 1) > 0.5) > _NOTABLE
+            remark = f"the stamps in '{column.name}' jitter; the samples are spaced evenly at {1 / period_s:.5g} Hz"
+            even = {"slack_s": np.ptp(late_s) + 2 * period_s, "snap_s": period_s / 2, "stated": True}
+            return replace(base, period_s=period_s, remark=remark if harmful else base.remark, **even)
         if not (jitter and (counter or (rate_hz and abs(rate_hz * period_s - 1) < 0.001))):
             short_s = np.quantile(increments[increments > 0], 0.35, method="lower")
             usual_s = float(increments[(increments > 0.4 * short_s) & (increments < 1.75 * short_s)].mean())
@@ -156,7 +171,7 @@ def _best(candidates: Sequence[Callable[[], Timebase | None]]) -> Timebase | Non
         except InputError as error:
             errors.append(error)
             continue
-        if base and base.column and base.snap_s and not base.column.remark:
+        if base and base.column and base.snap_s and not base.slack_s and not base.column.remark:
             return base
         usable += [base] if base else []
     if errors and not usable:

@@ -12,6 +12,7 @@ from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, join
 from ss_core.records.notice import Notice
+from ss_driver.checks.at_rest import RestCheck
 from ss_driver.clock.aligner import DEAD_GYROSCOPE, Aligner
 from ss_driver.clock.resampling import Sensor
 from ss_driver.clock.timebase import Timebase, find_timebase
@@ -139,6 +140,8 @@ class MergedRecording:
         self.rate_hz = self._common_rate([base.rate_hz for _, base in homes.values()])
         self.start_s: float | None = None  # of the first sample on the input's own clock, if it has stamps
         self._offsets_s = self._offsets(lengths_s)
+        self._preview: RestCheck | None = None
+        self._span_s = max(lengths_s)
         if settings.align == "jumps":
             self._align_by_jumps()
         self.duration_s = max(map(sum, zip(self._offsets_s, lengths_s, strict=True)))
@@ -220,7 +223,13 @@ class MergedRecording:
 
     def stretches(self, tap: Tap | None = None) -> Generator[ImuBlock | Notice, None, None]:
         correct = corrections_for(self._settings.device_calibration, self.details)
-        aligner = Aligner(self.details, self.rate_hz, self._settings.max_gap_s, correct=correct)
+        aligner = Aligner(self.details, self.rate_hz, self._settings.max_gap_s, correct=correct, from_file=True)
+        if self._preview:
+            aligner.at_rest.take_over(self._preview)
+        self._preview = self._preview or aligner.at_rest
+        late_s = max(
+            abs(each.fitting.delay_s) + abs(each.fitting.delay_s_per_s) * self._span_s for each in self.details
+        )
         timelines = [Timeline(stream, base) for stream, base in zip(self.streams, self._bases, strict=True)]
         readers = dict(enumerate(map(iter, timelines)))
         read_s = [-math.inf] * len(timelines)
@@ -229,7 +238,7 @@ class MergedRecording:
         if self.start_s is not None:
             yield Notice("driver/start", "ok", "The first sample's time stamp.", {"start_s": float(self.start_s)})
         while True:
-            needed_s = (aligner.next + size) / self.rate_hz + aligner.reach_s
+            needed_s = (aligner.next + size) / self.rate_hz + aligner.reach_s + late_s
             while behind := [i for i in readers if read_s[i] <= needed_s]:
                 i = min(behind, key=read_s.__getitem__)
                 if (timed := next(readers[i], None)) is None:

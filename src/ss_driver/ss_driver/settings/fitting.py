@@ -54,3 +54,6 @@ class Fitting(Settings):
     axes: Axes = Axes()
     gyr_range_dps: float | None = Field(default=None, gt=0)  # without it, clipping is told from flat peaks
     acc_range_g: float | None = Field(default=None, gt=0)
+    delay_s: float = Field(default=0.0, ge=-5, le=5)  # by which the samples are later than their stamps say
+    delay_s_per_s: float = Field(default=0.0, ge=-0.1, le=0.1)  # by which that delay grows
+    repair: bool = True  # corrupt samples, wraps, a wrong accelerometer range and a gyroscope's offset

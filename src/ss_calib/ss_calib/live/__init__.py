@@ -1,0 +1,1 @@
+"""The calibration without hindsight: what is found takes effect from then on."""

@@ -1,0 +1,1 @@
+"""What raw samples show, for more than one stage."""
