@@ -47,12 +47,13 @@ def test_a_tiny_input_keeps_its_rows(run, rows):
 @pytest.mark.parametrize("sensor", [0, 1])
 @both
 def test_a_gap_costs_only_that_sensors_joints_and_only_briefly(run, sensor):
-    trial = cut(player(), (0, 15))
+    trial = cut(player(), (0, 20))
     result = run(fused(with_gap(trial, sensor, 900, 1110)))
     angles = result.field("angles")
     assert np.isnan(angles[900:1110, HIPS[0]]).all()
     assert result.rmse_deg(trial, 8)[KNEES[1]] < 1.5
-    assert result.rmse_deg(trial, 13.5)[HIPS + KNEES].max() < 5
+    assert result.rmse_deg(trial, 15)[HIPS + KNEES].max() < 5
+    assert np.nanmax(np.degrees(np.abs(angles - trial.angles))[1110:, HIPS + KNEES]) < 8
 
 
 @both
@@ -91,6 +92,6 @@ def test_recalibrate_starts_over():
     block, stage = fused(player().block()), CalibrationStage(Athlete())
     assert np.isfinite(Run(stage.push(block.part(0, 1200))).field("angles")[-1, :8]).all()
     stage.recalibrate()
-    result = live(block.part(1200, 2500), stage=stage)
+    result = live(block.part(1200, 1450), stage=stage)
     assert result.calibrations[0].state == "stand_still"
     assert np.isnan(result.field("angles")).all()

@@ -44,10 +44,10 @@ class Run(NamedTuple):
 
 
 @cache
-def player(duration_s=30, segments=refdata.TIGHTS, seed=0, mounting="random", rate_hz=RATE_HZ):
+def player(duration_s=30, segments=refdata.TIGHTS, seed=0, mounting="random", rate_hz=RATE_HZ, dressing=False):
     """Stands until 4 s, walks until 15 s, then runs, cuts and sprints."""
     settings = SimulatorSettings(
-        duration_s=duration_s, rate_hz=rate_hz, seed=seed, segments=segments, mounting=mounting
+        duration_s=duration_s, rate_hz=rate_hz, seed=seed, segments=segments, mounting=mounting, dressing=dressing
     )
     recording = SimulatedRecording(settings)
     blocks = list(recording.blocks(10.0))
@@ -62,6 +62,14 @@ def cut(trial, *spans_s):
     """These spans, one after the other."""
     rows = np.concatenate([np.arange(round(a * trial.rate_hz), round(b * trial.rate_hz)) for a, b in spans_s])
     return replace(trial, acc=trial.acc[rows], gyr=trial.gyr[rows], mag=None, angles=trial.angles[rows])
+
+
+def changed(trial, names, change):
+    """`change(acc, gyr)` gives the new signals of each of these sensors."""
+    acc, gyr = trial.acc.copy(), trial.gyr.copy()
+    for sensor in map(trial.sensors.index, names):
+        acc[:, sensor], gyr[:, sensor] = change(trial.acc[:, sensor], trial.gyr[:, sensor])
+    return replace(trial, acc=acc, gyr=gyr, mag=None)
 
 
 def pitched(pitches_deg, segments):

@@ -15,7 +15,7 @@ CREDITS = (
     "Expert-Novice Soccer Dataset (Akamatsu et al. 2021, MIT); Daily and Sports Activities (Barshan and Altun 2010, "
     "CC BY 4.0); ACCAD, The Ohio State University (CC BY 3.0); mocap.cs.cmu.edu (NSF EIA-0196217)"
 )
-COARSE = {"sprint": "run", "cut": "run"}  # what cannot be told without knowing where a sensor is
+COARSE = {"sprint": "run", "cut": "run", "stairs": "walk"}  # what cannot be told without knowing where a sensor is
 
 
 def collect(data: Path, seed: int = 0) -> Examples:
@@ -32,5 +32,5 @@ def collect(data: Path, seed: int = 0) -> Examples:
 
 
 def build(examples: Examples, seed: int = 0) -> Model:
-    about = {"name": "football", "trained_on": CREDITS, "seed": str(seed)}
+    about = {"name": "football", "trained_on": CREDITS, "seed": str(seed), "postures": "by tilt"}
     return replace(fit_model(examples, members=3, seed=seed), about=about)

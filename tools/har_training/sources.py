@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import refdata
 from har_training.labelling import clip_spans, football_spans
+from har_training.machines import MACHINES, exercise
 from har_training.passes import gentle_pass
 from refdata import TIGHTS, Clip, Trial
 from ss_core.anatomy.body import GRAVITY, SEGMENTS
@@ -30,10 +31,20 @@ DAILY_LABELS = {
     "run_treadmill": "run",
     "jump": "jump",
 }
+OTHER_LABELS = {
+    "sit": "stand",  # the networks see only that the body is still: its posture is read from the sensors' tilt
+    "lie": "stand",
+    "stairs_up": "stairs",
+    "stairs_down": "stairs",
+    "cycle_upright": "cycle",
+    "cycle_recumbent": "cycle",
+}  # any other machine is unknown
 BEFORE_BALL_S, AFTER_BALL_S = 0.2, 0.06  # the thigh's fastest swing leads the shank's
 SIMULATED_SEEDS = range(1000, 1005)  # the demo and the tests use others
 SPRINT_M_S = (5.8, 7.5)
 PASSES = 500
+EXERCISES = 30  # on each modelled machine
+PIECE_S = 15.0  # each piece of a long trial is varied in its own way
 
 
 class Lesson(NamedTuple):
@@ -78,6 +89,11 @@ def _brisk(take: Take, rng: np.random.Generator) -> Take:
     return restyled(take, rng.uniform(1.1, 1.3), rng.uniform(1.05, 1.3), rng.uniform(1.4, 2.1))
 
 
+def _leisurely(take: Take, rng: np.random.Generator) -> Take:
+    """Walking at 2 to 3 km/h. It is nearly as smooth as a machine, and must not pass for one."""
+    return restyled(take, rng.uniform(0.72, 0.9), rng.uniform(0.75, 1.0), rng.uniform(0.5, 0.8))
+
+
 def football_take(trial: Trial) -> Take:
     kicks: tuple[Span, ...] = ()
     if trial.kick:
@@ -94,24 +110,44 @@ def football(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
             yield Lesson(_gentler(take, rng), 1, 150)
 
 
+def _pieces(trial: Trial, source: str, label: str) -> Iterator[Take]:
+    whole, size = oriented(trial), round(PIECE_S * trial.rate_hz)
+    for start in range(0, len(whole), size):
+        part = whole.part(start, start + size)
+        yield Take(trial.person, source, replace(part, imu=replace(part.imu, first=0)), (Span(0, PIECE_S, label),))
+
+
 def daily(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
     for trial in refdata.daily_sports(data):
         label = DAILY_LABELS.get(trial.label, "")  # basketball teaches only what is no kick
-        whole, size = oriented(trial), round(15 * trial.rate_hz)
-        for start in range(0, len(whole), size):
-            part = whole.part(start, start + size)
-            part = replace(part, imu=replace(part.imu, first=0))
-            take = Take(trial.person, "daily_sports", part, (Span(0, 15, label),))
+        for index, take in enumerate(_pieces(trial, "daily_sports", label)):
             yield Lesson(take, 2, 60 if label == "jump" else 120)
-            if label == "walk" and start % (2 * size) == 0:
-                yield Lesson(_brisk(take, rng), 1, 120)
+            if label == "walk":
+                yield Lesson((_leisurely if index % 2 else _brisk)(take, rng), 1, 120)
             if label in ("stand", "jump"):  # in these, a shank moves much as a sensor by the knee does
-                shanks = replace(part.imu, segments=("", "shank_r", "shank_l"))
-                yield Lesson(replace(take, block=replace(part, imu=shanks)), 1, 200)
+                shanks = replace(take.block.imu, segments=("", "shank_r", "shank_l"))
+                yield Lesson(replace(take, block=replace(take.block, imu=shanks)), 1, 200)
+
+
+def rest_of_the_day(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
+    """Each activity is a source of its own, so that it can be left out."""
+    for trial in refdata.daily_sports(data, "daily_other"):
+        label = OTHER_LABELS.get(trial.label, UNKNOWN)
+        for take in _pieces(trial, trial.label, label):
+            yield Lesson(take, 0, 300) if label == "stand" else Lesson(take, 2, 150)
+
+
+def machines(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
+    for name, machine in MACHINES.items():
+        for _ in range(EXERCISES):
+            trial = refdata.virtual_imus(exercise(machine, rng), refdata.FEET, rng=rng, noise=1.0)
+            spans = (Span(0, trial.duration_s, OTHER_LABELS.get(name, UNKNOWN)),)
+            yield Lesson(Take("nobody", f"modelled {name}", oriented(trial), spans), 2, 70)
 
 
 def _virtual(clip: Clip, rng: np.random.Generator) -> Trial:
     flaws = {"noise": 1.0, "wobble": rng.uniform(0, 2), "impacts": rng.uniform(0.3, 2.2)}
+    flaws["soft_tissue"] = max(rng.uniform(-1, 1.2), 0.0)
     return refdata.virtual_imus(clip, clip.segments, rng=rng, **flaws)
 
 
@@ -131,7 +167,7 @@ def captured(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
                 yield from (Lesson(_gentler(take, rng), 1, 150) for _ in range(5))
             yield Lesson(take, 5 if rare else 2, 20 if rare else 50)
             if "walk" in clip.label and not rare:
-                yield Lesson(_brisk(take, rng), 1, 50)
+                yield from (Lesson(style(take, rng), 1, 50) for style in (_brisk, _leisurely))
             for _ in range(4 * (clip.label in ("run", "running") and speed > 3.0)):
                 faster = rng.uniform(*SPRINT_M_S) / speed  # by quicker steps more than by longer ones
                 sprint = replace(take, spans=(Span(0, trial.duration_s, "sprint"),))
@@ -193,4 +229,4 @@ def strange(data: Path, rng: np.random.Generator) -> Iterator[Lesson]:
         yield Lesson(Take("nobody", "strange", block, (Span(0, 4, UNKNOWN),)), 1, 60)
 
 
-SOURCES = (football, daily, captured, simulated, strange)
+SOURCES = (football, daily, captured, simulated, strange, rest_of_the_day, machines)

@@ -146,7 +146,9 @@ class _Run:
         yield from self._supervisor.notices()
         yield from self._assign(self._epoch_start)
         self._marks = self._supervisor.watch.marks()[None]
-        if self._calibrator.method.mountings.known.any() or self._tracked.known.any():
+        if self._calibrator.method.for_pose.known.any() or self._tracked.known.any():
+            if self._calibrator.method.for_pose.zeroed != self._tracked.zeroed:
+                self._ramp = np.full_like(self._ramp, np.nan)
             end = self._track(epoch)
             self._marks = self._marks | self._tracker.marks[-1]
             # What is no longer known ends at once; what is newly known needs no ramp.
@@ -164,7 +166,7 @@ class _Run:
             yield from assignment.notices
 
     def _track(self, epochs: Epochs) -> Array:
-        mountings, before = self._calibrator.method.mountings, self._tracked
+        mountings, before = self._calibrator.method.for_pose, self._tracked
         if mountings is not before:
             self._tracked, self._q_segment_sensor = mountings, mountings.q_segment_sensor()
             moved = apart_rad(mountings.hinge, before.hinge).max() > RETRACK_RAD or self._supervisor.remounted

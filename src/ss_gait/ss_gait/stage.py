@@ -12,6 +12,7 @@ from ss_core.records.activity import Activity
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.records.gait import Stride
+from ss_core.records.trust import trusted
 from ss_core.stage import Stage
 from ss_gait.settings import GaitSettings
 from ss_gait.strides.contacts import Contact, ContactFinder
@@ -48,7 +49,7 @@ class GaitStage(Stage):
             if self._history is None:
                 self._history = History(record.imu.first, record.imu.rate_hz)
                 self._finder = ContactFinder(self._history)
-            self._history.add(record)
+            self._history.add(trusted(record))
             self._take(self._finder.advance())
             until_s = record.imu.first / record.imu.rate_hz - MAX_LABEL_WAIT_S
         return list(self._release(max(until_s, self._labels.end_s))) if self._waiting else []

@@ -91,7 +91,7 @@ def test_a_subset_gives_what_it_can(run, segments, expected):
     assert result.calibrations[-1].state == "done"
 
 
-@pytest.mark.parametrize(("span", "state", "word"), [((0, 3.5), "move", "Walk"), ((7, 25), "stand_still", "Stand")])
+@pytest.mark.parametrize(("span", "state", "word"), [((0, 3.5), "move", "Walk"), ((7, 14.5), "stand_still", "Stand")])
 @both
 def test_without_standing_or_movement_it_says_what_to_do(run, span, state, word):
     result = run(fused(cut(player(), span).block()))

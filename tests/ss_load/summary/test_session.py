@@ -61,6 +61,7 @@ def test_results_of_a_drill(tmp_path):
 
     trend = found["fatigue"]["peak_hip_angle_deg"]["l"]
     margin = 2.776 * 1 / np.sqrt(17.5) * 6  # Student's t for 4 degrees of freedom, a residual SD of 1°, per minute
+    margin = np.hypot(margin, 2 / (52 / 60))  # and 2° of drift from the first sprint's start to the last one's end
     assert (trend["low"], trend["slope_deg_per_min"], trend["high"]) == pytest.approx(
         (-6 - margin, -6, margin - 6), abs=0.01
     )

@@ -13,6 +13,7 @@ _OPTIONS = {"duration_s": "--duration", "rate_hz": "--rate", "seed": "--seed", "
 @click.option("--rate", type=float, metavar="HZ", help="Sample rate.  [default: 500]")
 @click.option("--seed", type=int, metavar="N", help="Chooses the movements, mountings and noise.  [default: 0]")
 @click.option("--segment", multiple=True, help="Where a sensor is worn; repeatable.  [default: pelvis, thighs, shanks]")
+@click.option("--dressing", is_flag=True, help="Start with the sensors on a desk, and strap them on.")
 @click.option("--no-mag", is_flag=True, help="Leave the magnetometer out.")
 @click.option("--overwrite", is_flag=True, help="Replace an existing recording and its truth.")
 def command(
@@ -21,6 +22,7 @@ def command(
     rate: float | None,
     seed: int | None,
     segment: tuple[str, ...],
+    dressing: bool,
     no_mag: bool,
     overwrite: bool,
 ) -> None:
@@ -39,7 +41,10 @@ def command(
     from ss_driver.simulator.export import write_recording
 
     given = {"duration_s": duration, "rate_hz": rate, "seed": seed, "segments": segment or None}
-    values = {key: value for key, value in given.items() if value is not None} | {"magnetometer": not no_mag}
+    values = {key: value for key, value in given.items() if value is not None} | {
+        "magnetometer": not no_mag,
+        "dressing": dressing,
+    }
     try:
         recording = SimulatedRecording(validate(SimulatorSettings, values))
     except InputError as error:

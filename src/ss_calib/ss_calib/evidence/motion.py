@@ -28,6 +28,7 @@ class Motion:
     spin: Array  # (S, 3, 3) ω·ωᵀ of the tilting rate
     skew: Array  # (S, 3) ω·|ω|²: it points along the faster of the two ways
     jolt: Array  # (S, 3) the tilt at impacts against the mean, as a rotation vector in standard deviations
+    resting_up: Array  # (S, 3) the vertical, weighted towards the moments of least turning: a foot flat on the ground
     walking_up: Array  # (S, 3) the vertical in walking alone, in which a pelvis is held much as in standing
     gait: Array  # (S,) seconds in which all legs swing
     paired_s: Array  # (S,) seconds together with the parent
@@ -38,7 +39,10 @@ class Motion:
     @staticmethod
     def none(sensors: int) -> "Motion":
         return Motion(
-            *(np.zeros((sensors, *shape)) for shape in ((), (3,), (3, 3), (3,), (3,), (3,), (), (), (), (3, 3), (8, 8)))
+            *(
+                np.zeros((sensors, *shape))
+                for shape in ((), (3,), (3, 3), (3,), (3,), (3,), (3,), (), (), (), (3, 3), (8, 8))
+            )
         )
 
     def __add__(self, other: "Motion") -> "Motion":
@@ -51,7 +55,7 @@ class Motion:
         """With the other's entries for these sensors and their links."""
         links = sensors | sensors[chain.parent]
         parts = [getattr(self, field.name).copy() for field in fields(self)]
-        for part, field, which in zip(parts, fields(self), [sensors] * 7 + [links] * 4, strict=True):
+        for part, field, which in zip(parts, fields(self), [sensors] * 8 + [links] * 4, strict=True):
             part[which] = getattr(other, field.name)[which]
         return Motion(*parts)
 
@@ -125,4 +129,5 @@ def _own_sums(epochs: Epochs) -> tuple[Array, ...]:
         rates.swapaxes(1, 2) @ rates * rate_s,
         np.einsum("sni,sn->si", rates, dot(rates, rates)) * rate_s,
         cross(jolted_up, mean_up) * (seconds / sway)[:, None],
+        np.einsum("kns,knsi->si", 1 / (1 + dot(epochs.gyr, epochs.gyr) / MOVING_RAD_S**2) ** 2, up),
     )

@@ -28,6 +28,8 @@ class Mountings:
     evidence: dict[str, Array] = field(default_factory=dict)  # (S,) each: what the quality rests on
     skin_rad: Any = 0.0  # (S,) by which soft tissue turns the heading that the joint's forces give
 
+    zeroed: bool = True  # else `up` is only the attitude in gait
+
     @staticmethod
     def plain(chain: Chain, up: Array, left: Array) -> "Mountings":
         """From the two axes alone, with the joints where they usually are."""

@@ -106,7 +106,7 @@ def calibrate_offline(athlete: Athlete, blocks: Replay) -> Iterator[BodyBlock | 
     yield from _told(known, breaks, Notices(imu.sensors, assignment.segments), imu.rate_hz)
     yield from calibrator.contradictions()
     for start_s, mountings in periods.items():
-        yield calibrator.record(max(start_s, imu.first / imu.rate_hz), mountings)
+        yield calibrator.record(max(start_s, imu.first / imu.rate_hz), mountings if mountings.zeroed else None)
     yield from calibrator.verdict(excused=known.marks(np.array([end_s]))[0] > 0)
     smoother = Smoother(known.chain, periods, Binner(imu.rate_hz, len(imu.sensors)), known.marks)
     for block in mended(timely(), breaks):
@@ -136,13 +136,13 @@ def _one_pass(
             before = epochs.start_s < time_s - 1e-6
             learn(epochs[before])
             method.finish()
-            periods[since_s], since_s, epochs = method.mountings, time_s, epochs[~before]
+            periods[since_s], since_s, epochs = method.for_pose, time_s, epochs[~before]
             method.remount(turns)
         learn(epochs)
     watch.finish()
     if known.chain.placed.any():
         method.finish()
-    return periods | {since_s: method.mountings}, end_s
+    return periods | {since_s: method.for_pose}, end_s
 
 
 def _told(known: _Known, breaks: Breaks, notices: Notices, rate_hz: float) -> Iterator[Notice]:

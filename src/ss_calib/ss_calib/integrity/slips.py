@@ -25,7 +25,7 @@ PROOF, PROOF_FOR_UNLIKE = 0.15, 1.5
 # How far a joint can twist for seconds on end. A twist of that size costs as much as PROOF.
 TWIST_RAD = {"thigh": np.radians(35), "shank": np.radians(10), "foot": np.radians(25)}
 MOST_FOR_TWIST = 1.0
-PELVIS_TILT_RAD = np.radians(20)  # the same for a pelvis that tilts while the legs move exactly as before
+PELVIS_TILT_RAD = np.radians(16)  # the same for a pelvis that tilts while the legs move exactly as before
 UP_WEIGHT = 3.0  # the mean force repeats better than the swing axis
 ROUGH_M_S2 = 3.0  # a misfit beyond this is hard running or kicking, in which the skin shifts for seconds
 LIKE = 0.15  # windows whose vigour differs by less, as a logarithm, are the same movement

@@ -23,6 +23,7 @@ DEAD_RAD_S = 0.02  # the spread of a resting sensor's angular velocity; a desk l
 LEVEL = np.cos(np.radians(4))  # a desk, and an uncalibrated accelerometer
 AS_WORN_RAD = np.radians(35)  # standing lies within this of the mean attitude in gait
 FAR_RAD = np.radians(35)  # a sensor that is put on or taken off turns at least this far
+ADJUSTED_RAD = np.radians(10)  # and one whose strap is set straight before the first gait
 AS_ONE = 0.06  # the share by which the angular speeds differ; two legs never move as alike
 LONE_MOVES = 3  # sensors; a seated player can stretch out two shanks
 REST_EPOCHS, GAIT_EPOCHS, AS_ONE_EPOCHS, LEFT_BEHIND_EPOCHS = 2, 4, 3, 6
@@ -115,7 +116,7 @@ class Wearing:
         """A sensor has moved alone if it comes to rest far from where it rested, and no other stirred meanwhile."""
         stirred = turning > STIRRED_RAD_S
         ended = self._alone & ~stirred
-        self._moved_alone |= ended & (apart_rad(up, self._rest_up) > FAR_RAD)
+        self._moved_alone |= ended & (apart_rad(up, self._rest_up) > (FAR_RAD if self._proven else ADJUSTED_RAD))
         self._alone = stirred & (stirred.sum() == 1) & (self._alone | (apart_rad(up, self._rest_up) < FAR_RAD))
         self._rest_up = np.where((turning < CALM_RAD_S)[:, None] | ended[:, None], up, self._rest_up)
 

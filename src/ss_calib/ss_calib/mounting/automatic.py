@@ -1,5 +1,6 @@
 """The default method: it gathers still poses and movement, window by window, and fits the mountings to them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from ss_calib.evidence.kinematic_chain import Chain
 from ss_calib.evidence.motion import Motion, filters_settled, moving_epochs, study
 from ss_calib.evidence.mountings import Mountings, Turns
 from ss_calib.evidence.standing import Pose, merged, poses_in, stillest
-from ss_calib.evidence.vectors import apart_rad
+from ss_calib.evidence.vectors import apart_rad, unit
 from ss_calib.mounting.fit import fit_mountings
 from ss_calib.mounting.method import Method
 from ss_calib.settings import CalibrationSettings
@@ -53,7 +54,7 @@ class Automatic(Method):
         kept = (pose.without(sensors, self.chain) for pose in self._poses)
         self._poses = merged([], [pose for pose in kept if pose.up.any()])
         super().remount(turns, before)
-        self._guessed_up, self._settled = self.mountings.up, False
+        self._guessed_up, self._settled, self.rough = self.mountings.up, False, None
         self._given = None if self.missing.any() else self.mountings
 
     def _learn(self, epochs: Epochs, eager: bool) -> None:
@@ -108,7 +109,10 @@ class Automatic(Method):
 
     def _refit(self) -> None:
         self._fit(self._motion, self._poses)
-        self._settled = not self.missing.any()
+        self._settled, self.rough = not self.missing.any(), None
+        if not self.mountings.known.any() and self._motion.gait_s >= TELLING_S:
+            up = unit(np.where(self.chain.of_kind("foot")[:, None], self._motion.resting_up, self._motion.up))
+            self.rough = replace(fit_mountings(self._motion, [], up, self.chain)[0], zeroed=False)
 
     def _fit(self, motion: Motion, poses: list[Pose]) -> None:
         own, up = fit_mountings(motion, poses, self._guessed_up, self.chain)

@@ -23,7 +23,7 @@ GUESS_S = 0.25  # the standing that a vertical from a file or from before a slip
 def fit_mountings(motion: Motion, poses: list[Pose], guessed_up: Array, chain: Chain) -> tuple[Mountings, Array]:
     """The mountings, and the vertical of every sensor that has one. `guessed_up` serves until the player stands."""
     count = len(chain.segments)
-    guessed_up = guessed_up * (apart_rad(guessed_up, motion.up) < UPRIGHT_RAD)[:, None]
+    guessed_up = guessed_up * ((apart_rad(guessed_up, motion.up) < UPRIGHT_RAD) | chain.of_kind("foot"))[:, None]
     levers_m = motion.levers_m(chain)
 
     def up_in(pose: Pose) -> Array:

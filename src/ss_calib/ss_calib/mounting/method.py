@@ -24,6 +24,13 @@ class Method:
         # By sensor, how far (rad) given mountings proved to be off; NaN if unknown. Whoever reports them empties it.
         self.contradicted: dict[int, float] = {}
 
+        # Without any standing, gait still shows which way the segments swing. That gives strides, but no angles.
+        self.rough: Mountings | None = None
+
+    @property
+    def for_pose(self) -> Mountings:
+        return self.rough if self.rough and not self.mountings.known.any() else self.mountings
+
     @property
     def missing(self) -> Any:
         """(S,): the sensors that are waited for. One that has given no data holds up nobody."""

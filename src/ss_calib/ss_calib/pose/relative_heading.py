@@ -69,6 +69,7 @@ class Tracker:
         doubtful = disagree & np.vstack([self._disagreed, disagree[:-1]])
         self._disagreed = disagree[(settled or len(epochs)) - 1]
         self.marks = (doubtful * DOUBTFUL | (unsettled | (self._fresh & self._causal)) * UNSETTLED).astype(np.uint8)
+        self.marks |= np.uint8(UNSETTLED * (not mountings.zeroed))
         return _rotations(headings, leans)
 
     def _unsettled(self, epochs: Epochs) -> Any:

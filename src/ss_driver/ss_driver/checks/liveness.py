@@ -17,11 +17,12 @@ TURNING_RAD_S = 0.4  # beyond any offset: a sensor that reads this turns, and gr
 SWING_RAD_S, SHAKE_M_S2 = 0.5, 1.5  # the range of an axis in movement; far above the coarsest resolution
 LIVELY_RAD_S = 1.0  # summed over the axes: no part of a body stays at rest beside a sensor that turns this fast
 NOISY_SHARE = 0.5  # of the samples before a sensor at rest freezes, in which every axis changed
+SMOOTH_SHARE, TWIN_PROOF = 0.12, 8.0  # of samples in which a made-up signal reverses; and how many more prove noise
 NOISE_MEMORY = 25  # samples
 AXES = tuple(f"{instrument} {axis}" for instrument in ("accelerometer", "gyroscope") for axis in "xyz")
 FROZEN, TWIN = 6, 7  # the causes after those of AXES
 _LAST, _RUN, _LOW, _HIGH = 0, 6, 12, 18  # for each axis; low and high count since the longest run began
-_NOISY, _OWN, _CAUSE, _WIDTH = 24, 25, 26, 27  # _OWN is the longest run, a sample ago
+_NOISY, _OWN, _CAUSE, _STEP, _WIDTH = 24, 25, 26, 27, 33  # _OWN is the longest run, a sample ago
 
 
 @compiled
@@ -54,10 +55,12 @@ def _scan(acc: Any, gyr: Any, flags: Any, first: int, enough: int, states: Any, 
             state = states[s]
             if np.isnan(acc[i, s, 0] + gyr[i, s, 0]):
                 continue
-            longest, changed = 0.0, 0
+            longest, changed, zigzag = 0.0, 0, 0.0
             for axis in range(6):
                 value = acc[i, s, axis] if axis < 3 else gyr[i, s, axis - 3]
                 same = value == state[_LAST + axis]
+                zigzag += ((value - state[_LAST + axis]) * state[_STEP + axis] < 0) / 6
+                state[_STEP + axis] = value - state[_LAST + axis]
                 state[_RUN + axis] = state[_RUN + axis] + 1 if same else 0
                 state[_LAST + axis], longest, changed = value, max(longest, state[_RUN + axis]), changed + (not same)
             state[_NOISY] += ((changed == 6) - state[_NOISY]) / NOISE_MEMORY if changed else 0.0
@@ -73,11 +76,12 @@ def _scan(acc: Any, gyr: Any, flags: Any, first: int, enough: int, states: Any, 
             state[_OWN] = longest
             for other in range(count):
                 if other != s and acc[i, s, 0] == acc[i, other, 0] and gyr[i, s, 1] == gyr[i, other, 1]:
-                    twins[s, other] += changed == 6
-                    if twins[s, other] >= enough:
-                        cause, partner, longest = TWIN, other, 2 * twins[s, other]
+                    twins[s, other, 0] += 1
+                    twins[s, other, 1] = max(twins[s, other, 1] + zigzag * (changed == 6) - SMOOTH_SHARE, 0.0)
+                    if twins[s, other, 1] > TWIN_PROOF:
+                        cause, partner, longest = TWIN, other, twins[s, other, 0]
                 else:
-                    twins[s, other] = 0
+                    twins[s, other, 0] = twins[s, other, 1] = 0.0
             if cause >= 0:
                 start = i if cause == state[_CAUSE] else max(i - int(longest), 0)
                 flags[start : i + 1, s] = MISSING | FAULTY
@@ -92,7 +96,7 @@ class Liveness:
     def __init__(self, names: Sequence[str], rate_hz: float) -> None:
         count, self._names, self._rate_hz = len(names), names, rate_hz
         self._enough = max(round(PROOF_S * rate_hz), PROOF_SAMPLES)
-        self._states, self._twins = np.zeros((count, _WIDTH)), np.zeros((count, count))
+        self._states, self._twins = np.zeros((count, _WIDTH)), np.zeros((count, count, 2))
         self._states[:, _CAUSE] = -1
         self._found = np.full((count, TWIN + 1, 2), -1)
 

@@ -184,11 +184,11 @@ class Aligner:
         if missing:
             seconds = missing / self.rate_hz
             yield "missing", f"{counted(missing, 'sample')} ({seconds:.2f} s) missing in gaps that cannot be bridged"
+        dead = list(self._liveness.findings(index))
         for subject, counts in (("gyroscope", gyr), ("accelerometer", acc)):
-            if counts[CLIPPED]:
+            if counts[CLIPPED] and not dead:
                 clipped = counted(counts[CLIPPED], "sample")
                 yield subject, f"the {subject} is saturated (clipped) in {clipped}; those peaks are lower bounds"
-        dead = list(self._liveness.findings(index))
         yield from dead
         yield from self.at_rest.findings(index)
         if gyr[REPEATS] and acc[REPEATS] and not dead:

@@ -202,7 +202,7 @@ class Channel:
         # Then the smallest spike, whether to unwrap, and the period by which gaps are judged.
         turns, fine = quantity == "gyr", period_s <= FINE_PERIOD_S
         smallest = corruption.SMALLEST_SPIKE[quantity] if fitting.repair and (fine or turns) else math.inf
-        wraps = turns and fine
+        wraps = turns and fine and fitting.repair
         self._limits = tuple(map(float, (*ranges, smallest, wraps, period_s * turns)))
         self._delay = (fitting.delay_s, fitting.delay_s_per_s)
         self.reach_s = MAG_HOLD_S if quantity == "mag" else max(max_gap_s, 2.5 * period_s)

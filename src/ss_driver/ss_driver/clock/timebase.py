@@ -136,16 +136,18 @@ def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, ra
         )
     ticks, elapsed_s = np.cumsum([0, *counts[near]]), np.cumsum([0, *increments[near]])
     period_s = float(np.polyfit(ticks, elapsed_s, 1)[0])
+    late_s = elapsed_s - ticks * period_s
+    fault = "come in bursts" if bursty else "jitter"
+    agrees = not rate_hz or abs(rate_hz * period_s - 1) < _NOMINAL
+    if not counter and agrees and near.all() and _only_jitter(late_s, period_s):
+        period_s = _round_period(period_s, 0.5 * period_s / elapsed_s[-1])
+        harmful = np.mean(np.abs(increments / period_s - 1) > 0.5) > _NOTABLE
+        remark = f"the stamps in '{column.name}' {fault}; the samples are spaced evenly at {1 / period_s:.5g} Hz"
+        even = {"slack_s": np.ptp(late_s) + 2 * period_s, "snap_s": period_s / 2, "stated": True}
+        return replace(base, period_s=period_s, remark=remark if harmful else base.remark, **even)
     if not bursty:
         # Stamps that only jitter about the count of rows are arrival times. Others are taken at their word.
-        late_s = elapsed_s - ticks * period_s
         jitter = np.ptp(late_s) < _JITTER * period_s
-        if not counter and near.all() and _only_jitter(late_s, period_s):
-            period_s = _round_period(period_s, 0.5 * period_s / elapsed_s[-1])
-            harmful = np.mean(np.abs(increments / period_s - 1) > 0.5) > _NOTABLE
-            remark = f"the stamps in '{column.name}' jitter; the samples are spaced evenly at {1 / period_s:.5g} Hz"
-            even = {"slack_s": np.ptp(late_s) + 2 * period_s, "snap_s": period_s / 2, "stated": True}
-            return replace(base, period_s=period_s, remark=remark if harmful else base.remark, **even)
         if not (jitter and (counter or (rate_hz and abs(rate_hz * period_s - 1) < 0.001))):
             short_s = np.quantile(increments[increments > 0], 0.35, method="lower")
             usual_s = float(increments[(increments > 0.4 * short_s) & (increments < 1.75 * short_s)].mean())
@@ -156,7 +158,6 @@ def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, ra
     period_s = 1 / rate_hz if rate_hz and stated else period_s
     if not period_s > 0:
         return None
-    fault = "come in bursts" if bursty else "jitter"
     remark = f"the stamps in '{column.name}' {fault}; the samples are spaced evenly at {1 / period_s:.5g} Hz"
     slack_s = 2 * float(np.quantile(np.abs(increments[near]), 0.99)) + 2 * period_s
     return replace(base, period_s=period_s, slack_s=slack_s, counter=counter, stated=stated, remark=remark)

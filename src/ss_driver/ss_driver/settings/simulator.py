@@ -14,6 +14,7 @@ class SimulatorSettings(Settings):
     seed: int = Field(0, ge=0)  # of the movements, mountings, biases and noise
     segments: tuple[str, ...] = ("pelvis", "thigh_l", "thigh_r", "shank_l", "shank_r")
     mounting: Literal["random", "aligned"] = "random"
+    dressing: bool = False  # start with the sensors on a desk; putting them on adds about a minute
     magnetometer: bool = True
     noise: float = Field(1.0, ge=0, le=100)  # scales noise and bias; 1 is a consumer MEMS unit
     soft_tissue: float = Field(1.0, ge=0, le=10)  # scales wobble and impacts; 0 is a sensor fixed to the bone

@@ -29,6 +29,11 @@ class Motion:
     origins: Array  # (n, SEGMENTS, 3) m; the pelvis has its own midway between the hips
     contacts: NDArray[np.bool_]  # (n, 2) whether the left and the right foot are on the ground
 
+    @staticmethod
+    def unknown(rate_hz: float, count: int) -> "Motion":
+        q, origins = (np.full((count, len(SEGMENTS), width), np.nan) for width in (4, 3))
+        return Motion(rate_hz, q, origins, np.zeros((count, 2), bool))
+
     def __len__(self) -> int:
         return len(self.origins)
 
@@ -41,6 +46,8 @@ class Motion:
         """(n, ANGLES) rad."""
         from scipy.spatial.transform import Rotation
 
+        if np.isnan(self.q_world_segment).all():
+            return np.full((len(self), len(ANGLES)), np.nan)
         turns = []
         for joint in JOINTS:
             proximal, distal = (self.q_world_segment[:, SEGMENTS.index(name)] for name in joint[1:])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ss_core.geometry import rotations
-from ss_core.records.activity import Event
+from ss_core.records.activity import UNKNOWN, Event
 from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock
 from ss_driver.settings.simulator import SimulatorSettings
@@ -17,7 +17,7 @@ from ss_driver.simulator.motion import Motion, Z
 from ss_driver.simulator.script import Script, Span
 from ss_driver.simulator.sensors import EARTH_FIELD_UT, SensorErrors, random_rotations, sense
 
-_SETUP, _PROGRAMME, _NOISE = range(100, 103)  # separate random streams of one seed
+_SETUP, _PROGRAMME, _NOISE, _DRESSING = range(100, 104)  # separate random streams of one seed
 
 
 class _Slot(NamedTuple):
@@ -37,7 +37,12 @@ class SimulatedRecording:
         self.settings = settings
         self.sensors = self.segments = settings.segments
         self.rate_hz = settings.rate_hz
-        self._samples = round(settings.duration_s * self.rate_hz)
+        self._dressed = 0  # the first sample at which the sensors are worn
+        if settings.dressing:
+            from ss_driver.simulator.dressing import duration_s
+
+            self._dressed = round(duration_s(len(self.sensors)) * self.rate_hz)
+        self._samples = self._dressed + round(settings.duration_s * self.rate_hz)
         self.duration_s = self._samples / self.rate_hz
         rng = np.random.default_rng([settings.seed, _SETUP])
         self._heading = rng.uniform(-math.pi, math.pi)
@@ -51,7 +56,7 @@ class SimulatedRecording:
 
     def blocks(self, block_s: float) -> Iterator[ImuBlock]:
         size = max(1, round(block_s * self.rate_hz))
-        first, held = 0, []
+        first, held = 0, [self._dressing()] if self._dressed else []
         for index, slot in enumerate(self._slots()):
             held.append(self._measure(slot, index))
             end = slot.first + slot.samples
@@ -67,6 +72,8 @@ class SimulatedRecording:
     def motions(self) -> Iterator[Motion]:
         """The true poses, angles and ground contacts in consecutive pieces, row for row with the samples."""
         position = np.zeros(3)
+        if self._dressed:
+            yield Motion.unknown(self.rate_hz, self._dressed)
         for slot in self._slots():
             motion = self._motion(slot.drill).resampled(self.rate_hz, slot.samples).moved(slot.heading, position)
             position = motion.origins[-1, 0] * [1, 1, 0]
@@ -74,7 +81,7 @@ class SimulatedRecording:
 
     def activities(self) -> list[Span]:
         """The true labels. They tile the recording."""
-        starts: list[tuple[float, str]] = []
+        starts: list[tuple[float, str]] = [(0.0, UNKNOWN)] if self._dressed else []
         for slot in self._slots():
             for span in self._scripts[slot.drill].spans:
                 start_s = slot.first / self.rate_hz + span.start_s
@@ -94,7 +101,7 @@ class SimulatedRecording:
         return [event for event in events if event.time_s < self.duration_s]
 
     def _slots(self) -> Iterator[_Slot]:
-        first, end_s, heading = 0, 0.0, self._heading
+        first, end_s, heading = self._dressed, self._dressed / self.rate_hz, self._heading
         for drill in drills.programme(np.random.default_rng([self.settings.seed, _PROGRAMME])):
             if first == self._samples:
                 return
@@ -124,6 +131,15 @@ class SimulatedRecording:
                 sensors.append([acc, gyr, *rotations.rotate(rotations.inverse(q), np.eye(3)[:, None])])
             self._signals[drill] = np.ascontiguousarray(np.moveaxis(np.array(sensors, np.float32), 0, 2))
         return self._signals[drill]
+
+    def _dressing(self) -> list[Array]:
+        from ss_driver.simulator.dressing import dressing
+
+        rng = np.random.default_rng([self.settings.seed, _DRESSING])
+        worn = rotations.multiply(rotations.about(Z, self._heading), self.q_segment_sensor)
+        acc, gyr, q = dressing(self.segments, worn, self.rate_hz, rng)
+        mag = rotations.rotate(rotations.inverse(q), EARTH_FIELD_UT)[: len(acc) * self.settings.magnetometer]
+        return self.errors.added_to(acc, gyr, mag, rng)
 
     def _measure(self, slot: _Slot, index: int) -> list[Array]:
         acc, gyr, *axes = self._flawless(slot.drill)

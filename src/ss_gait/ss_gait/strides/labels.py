@@ -2,10 +2,12 @@
 
 from collections import defaultdict, deque
 
-from ss_core.records.activity import Activity
+from ss_core.records.activity import NO_GAIT, UNKNOWN, Activity
 
 MAX_SPANS = 4096  # only reached while no stride comes
-NO_STRIDE = {"jump": 0.3, "kick": 0.3, "stand": 0.8}  # with more than this share of a label, the leg did not stride
+NO_STRIDE = {"jump": 0.3, "kick": 0.3, "stand": 0.8} | dict.fromkeys(
+    NO_GAIT, 0.5
+)  # with more than this share of a label, the leg did not stride
 
 
 class Labels:
@@ -31,7 +33,6 @@ class Labels:
                 break
             if last_s > start_s:
                 shares[label] += (min(last_s, end_s) - max(first_s, start_s)) / (end_s - start_s)
-        shares["unknown"] += 1 - sum(shares.values())
         if any(shares.pop(label, 0) > most for label, most in NO_STRIDE.items()):
             return None
-        return max(shares, key=shares.__getitem__)
+        return max(shares, key=shares.__getitem__, default=UNKNOWN)  # no label has come

@@ -1,5 +1,6 @@
 """The trend of the sprints' peak hip angles over a session."""
 
+import math
 from collections.abc import Sequence
 
 from ss_core.records.load import Peak
@@ -7,6 +8,7 @@ from ss_load.settings import LoadSettings
 
 CONFIDENCE = 0.95
 MIN_COVERAGE = 0.8  # with more of a sprint missing, its peak is likely to be missing too
+DRIFT_DEG = 2.0  # by which a hip angle can creep over a session with no change in the athlete: filter, skin and strap
 TRENDS = ("peak_hip_angle_deg", "peak_hip_flexion_deg")
 
 
@@ -24,7 +26,9 @@ def trend(sprints: Sequence[Peak], side: str, measure: str, settings: LoadSettin
         return None
     line = stats.linregress([(s.start_s + s.end_s) / 120 for s in own], [s.measures[measure] for s in own])
     margin = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(own) - 2) * line.stderr)
-    slope = float(line.slope)
+    # Sprints in a row share the sensors' drift, so Student's interval alone is too narrow, however many there are.
+    span_min = (max(s.end_s for s in own) - min(s.start_s for s in own)) / 60
+    slope, margin = float(line.slope), math.hypot(margin, DRIFT_DEG / span_min)
     return {
         "sprints": len(own),
         "slope_deg_per_min": slope,
