@@ -60,7 +60,8 @@ ADDED = NodeSpec(
 STAGES = (  # in the order of the data
     _stage("fusion", "fusion", "Fusion", ("driver",)),
     _stage("calib", "calibration", "Calibration", ("fusion",)),
-    _stage("har", "activity", "Activity", ("calib",)),
+    _stage("odometry", "odometry", "Odometry", ("calib",)),
+    _stage("har", "activity", "Activity", ("calib", "odometry")),
     _stage("gait", "gait", "Gait", ("calib", "har")),
     _stage("load", "load", "Load", ("calib", "har", "gait")),
     ADDED,

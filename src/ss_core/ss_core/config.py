@@ -25,6 +25,7 @@ class _AthleteKeys(Settings):
     source: Section = None
     fusion: Section = None
     calibration: Section = None
+    odometry: Section = None
     activity: Section = None
     load: Section = None
     gait: Section = None

@@ -27,6 +27,7 @@ class Session(Protocol):
 
     A package may also have `final_events(session, events)`, to add what only the whole session tells to `events.csv`,
     and `period_totals(session, periods)`, which gives further columns of `periods.csv` as a dict for each period.
+    With `LAST = True` it is written after the others, and so sees the records that they `push`.
     """
 
     athlete: Athlete
@@ -40,6 +41,9 @@ class Session(Protocol):
     def records(self, kind: type[R]) -> Iterator[R]:
         """Every record of a kind (blocks of samples excepted), in order, read from disk. It may be called again."""
         ...
+
+    def push(self, record: Record) -> None:
+        """Add a record that only the whole session tells."""
 
     def warn(self, text: str) -> None:
         """Something went wrong."""

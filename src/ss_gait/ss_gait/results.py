@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import median
 from typing import Any
 
@@ -9,7 +10,9 @@ from ss_core.anatomy.body import SIDES
 from ss_core.records.calibration import Calibration
 from ss_core.records.gait import Stride
 from ss_core.records.load import MUSCLES, Peak
+from ss_core.records.travel import Contact, Travel
 from ss_core.results import Session, write_table
+from ss_core.travel.strides import STRIDE_MEASURES, StrideTravel
 from ss_gait.settings import GaitSettings
 from ss_gait.strides.measures import MEASURES, SYMMETRIES, asymmetries
 from ss_gait.technique.curves import MIN_STRIDES, Key, is_straight, mean_curves, typical_curves, write_curves
@@ -17,8 +20,9 @@ from ss_gait.technique.norms import Norms
 from ss_gait.technique.samples import Comparison, Samples
 
 STRAINS = [f"{muscle}_peak_{measure}" for measure in ("strain_pct", "rate_per_s") for muscle in MUSCLES]
+TRAVELLED = (*STRIDE_MEASURES, *(SYMMETRIES[name] for name in STRIDE_MEASURES if name in SYMMETRIES))
 NO_STRIDES = (
-    "No strides were found. They need forward walking or running, and a calibrated sensor with a gyroscope on a "
+    "No strides were found. They need forward walking or running, and a sensor with a gyroscope on a "
     "thigh, shank or foot."
 )
 NO_CURVES = (
@@ -30,7 +34,9 @@ NO_CURVES = (
 def write_results(session: Session) -> dict[str, Any]:
     settings = session.athlete.settings("gait", GaitSettings)
     strides = sorted(session.records(Stride), key=lambda stride: stride.start_s)
-    columns = ("side", "start_s", "end_s", "activity", *MEASURES, *SYMMETRIES.values(), *STRAINS)
+    strides = list(_with_travel(strides, StrideTravel(session.records(Contact), session.records(Travel))))
+    usual = [name for name in (*MEASURES, *SYMMETRIES.values()) if name not in TRAVELLED]
+    columns = ("side", "start_s", "end_s", "activity", *usual, *STRAINS, *TRAVELLED)
     strain = {(peak.side, peak.start_s): peak.measures for peak in session.records(Peak) if peak.kind == "stride"}
     rows = (
         {"side": s.side, "start_s": s.start_s, "end_s": s.end_s, "activity": s.activity}
@@ -63,6 +69,17 @@ def write_results(session: Session) -> dict[str, Any]:
     columns = (*Key._fields, "strides", "stride_pct", "mean_deg", "sd_deg", "norm_deg", "margin_deg")
     write_table(session.folder / "stride_means.csv", columns, _mean_rows(means, comparisons), decimals=2)
     return {"gait": gait, "counts": {"stride": len(strides) if measured else None}}
+
+
+def _with_travel(strides: list[Stride], travel: StrideTravel) -> Iterator[Stride]:
+    last: dict[str, Stride] = {}
+    for stride in strides:
+        stride = replace(stride, measures=stride.measures | travel.measures(stride.side, stride.start_s, stride.end_s))
+        last[stride.side] = stride
+        if len(last) == len(SIDES) and stride.start_s < min(each.end_s for each in last.values()):
+            ratios = asymmetries(*(last[side].measures for side in SIDES))
+            stride.measures.update({name: value for name, value in ratios.items() if name in TRAVELLED})
+        yield stride
 
 
 def _calibrated_legs(session: Session) -> set[str]:

@@ -7,6 +7,7 @@ from typing import Any
 from ss_core.records.activity import Activity, Event
 from ss_core.records.notice import Notice
 from ss_core.results import Session, write_table
+from ss_har.labels.bouts import write_bouts
 from ss_har.labels.coverage import EVENTS, MODEL_NOTICE
 
 
@@ -26,6 +27,7 @@ def merge_spans(activities: Iterable[Activity]) -> list[Activity]:
 def write_results(session: Session) -> dict[str, Any]:
     spans = merge_spans(session.records(Activity))
     write_table(session.folder / "activities.csv", ("start_s", "end_s", "label", "confidence"), map(vars, spans))
+    work = write_bouts(session.folder, spans)
     seconds: dict[str, float] = {}
     for span in spans:
         seconds[span.label] = seconds.get(span.label, 0.0) + span.end_s - span.start_s
@@ -39,4 +41,4 @@ def write_results(session: Session) -> dict[str, Any]:
         reason = f"not seen by {told[-1].text}"
         absent = {name: reason for name in told[-1].measures if name not in {*seen, *seconds, *counts}}
         summary = {"activity_model": told[-1].text, "activity_absent": absent}
-    return {"activity_s": seconds, "counts": dict(sorted(counts.items()))} | summary
+    return {"activity_s": seconds, "counts": dict(sorted(counts.items()))} | summary | work

@@ -26,3 +26,7 @@ class ActivitySettings(Settings):
     min_kick_confidence: float = Field(0.5, gt=0, le=1)
     # The shank's swing over 70 ms from which a kick is a shot.
     shot_swing_deg_s: float = Field(750.0, gt=0)
+    # Where the legs give the speed, running from here on is sprinting: the 19.8 km/h of match analysis.
+    sprint_mps: float = Field(5.5, gt=0)
+    activities: SettingsPath | None = None  # a corrected activities.csv, which replaces the labels where it has rows
+    events: SettingsPath | None = None  # a corrected events.csv, which replaces the kicks and jumps

@@ -1,5 +1,6 @@
 """Body blocks in; activity labels, kicks and jumps out."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,14 @@ from ss_core.errors import InputError
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
+from ss_core.records.travel import Travel
 from ss_core.stage import Stage
 from ss_har.events.flights import find_flights
 from ss_har.features.swings import jolt, swing_speed
+from ss_har.labels.corrections import Corrections
+from ss_har.labels.postures import Postures
 from ss_har.labels.recogniser import Recogniser
+from ss_har.labels.sprints import Sprints
 from ss_har.models.classifier import INTENSITY
 from ss_har.models.model import KICKS, Model, load_model, shipped_model
 from ss_har.models.own_model import ACTIVITY_MODELS, OwnModel
@@ -32,9 +37,9 @@ def chosen_model(settings: ActivitySettings, config: Path | None = None) -> Mode
 
 
 class ActivityStage(Stage):
-    INPUTS = (BodyBlock,)
+    INPUTS = (BodyBlock, Travel)
     OUTPUTS = (Activity, Event)
-    FILES = ("activities.csv",)
+    FILES = ("activities.csv", "bouts.csv", "efforts.csv")
 
     def __init__(self, athlete: Athlete, model: Model | None = None) -> None:
         """`model` replaces the one that the settings name."""
@@ -44,6 +49,9 @@ class ActivityStage(Stage):
         knows_kicks = self._model is INTENSITY or not set(KICKS).isdisjoint(self._model.classes)
         self._kick_model = self._model if knows_kicks else shipped_model()
         self._recogniser: Recogniser | None = None
+        own = self._model.about.get("postures") != "by tilt"  # a lab's labels stay as its model gives them
+        self._postures, self._sprints = None if own else Postures(), None if own else Sprints(self._settings.sprint_mps)
+        self._corrections = Corrections(self._settings.activities, self._settings.events)
 
     @classmethod
     def warm_up(cls, athlete: Athlete) -> None:
@@ -56,14 +64,24 @@ class ActivityStage(Stage):
         jolt(bins, 0, 0, MARGIN, MARGIN)
 
     def push(self, record: Record) -> list[Record]:
+        if isinstance(record, Travel):
+            return self._corrections.applied(self._sprints.travelled(record)) if self._sprints else []
         assert isinstance(record, BodyBlock)
         if self._recogniser is None:
             self._check_sensors(record.imu.segments)
             self._recogniser = Recogniser(self._model, self._kick_model, self._settings, record)
-        return self._recogniser.push(record)
+        if self._postures:
+            self._postures.watch(record)
+        return self._refined(self._recogniser.push(record), record.imu.first / record.imu.rate_hz)
 
     def finish(self) -> list[Record]:
-        return self._recogniser.finish() if self._recogniser else []
+        last = self._refined(self._recogniser.finish(), math.inf) if self._recogniser else []
+        return last + self._corrections.finish()
+
+    def _refined(self, records: list[Record], now_s: float) -> list[Record]:
+        if self._postures and self._sprints:
+            records = self._sprints.labelled(list(map(self._postures.refined, records)), now_s)
+        return self._corrections.applied(records)
 
     def _check_sensors(self, segments: tuple[str, ...]) -> None:
         """Refuse a model that can never read these sensors. An unnamed sensor may yet turn out to fit."""

@@ -10,7 +10,7 @@ import numpy as np
 from ss_core.anatomy.body import SIDES
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Array
-from ss_core.records.load import INTERVALS_PER_S, LOADS, Load, Peak
+from ss_core.records.load import INTERVALS_PER_S, LOADS, Load, Peak, Position
 from ss_core.records.periods import Period
 from ss_core.results import Session, write_table
 from ss_load.gnss.session import Located, placed, session_track
@@ -139,6 +139,10 @@ def _write_turns(
     write_table(session.folder / "turns.csv", columns, rows, POSITION_DECIMALS if located.track else 4)
     if khan:
         _write_columns(session, "khan.csv", khan)
+    if located.track and settings.gnss:  # for the odometry; live fixes are records already
+        fixes = located.track
+        for fix in np.column_stack([*fixes[:3], fixes.speed_mps, fixes.distance_m]).tolist():
+            session.push(Position(*fix))
     if located.track:
         track = {
             name: values if name.endswith("itude_deg") else values.round(3)

@@ -46,6 +46,8 @@ stages = _group(
     click.option(
         "--stage", "added", multiple=True, metavar="NAME", help="Add a stage of your own: package.module:Name."
     ),
+    click.option("--activities", type=PATH, help="An activities.csv that you have corrected."),
+    click.option("--events", type=PATH, help="An events.csv that you have corrected."),
     click.option("--gnss", type=PATH, help="A GNSS track of the session."),
     click.option("--norms", type=PATH, help="Stride norms made by 'shorts norms'."),
     click.option("--periods", type=PATH, help="A table of name, start_s, end_s: each gets its own totals."),
@@ -95,7 +97,11 @@ def overrides(**given: Any) -> dict[str, Any]:
             "method": get("calibration_method"),
             "standing_s": re.split(r"\s*[-:,–]\s*", given["standing"]) if get("standing") else None,
         },
-        "activity": {"model": path("model") if get("model") and given["model"].is_file() else text("model")},
+        "activity": {
+            "model": path("model") if get("model") and given["model"].is_file() else text("model"),
+            "activities": path("activities"),
+            "events": path("events"),
+        },
         "load": {"gnss": path("gnss")},
         "gait": {"norms": path("norms")},
         "added": {"stages": list(get("added", ())) or None},

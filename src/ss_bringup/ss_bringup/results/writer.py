@@ -22,7 +22,7 @@ def write(session: SpooledSession, folder: Path, causal: bool) -> None:
     angles = _write_series(session)
     parts: dict[str, Any] = {}
     writers = [node.results_module() for node in graph.STAGES if node.stage_class().FILES]
-    for writer in writers:
+    for writer in sorted(writers, key=lambda writer: getattr(writer, "LAST", False)):
         part = writer.write_results(session)
         parts |= part | {"counts": parts.get("counts", {}) | part.get("counts", {})}
     _write_events(session, writers)

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from ss_core.records.travel import Contact, Travel
 
 STRIDE_MEASURES = ("length_m", "speed_mps", "contact_s", "flight_s")
 SAME_STEP_SHARE = 0.22  # of a stride: two timings of one touch-down lie closer, and the other foot's lies at 0.5
-MAX_STRIDE_S = 2.5  # anything longer holds a stop
 MAX_FLIGHT_S = 0.35  # a sprinter's is 0.15; after a longer wait the other foot's contact was missed
 GRID_S = 0.05  # of the distance kept for strides that have no footprints
 
@@ -51,14 +50,6 @@ class StrideTravel:
         else:
             length_m = self._covered_m(start_s, end_s)
         return found | ({"length_m": length_m, "speed_mps": length_m / stride_s} if length_m > 0 else {})
-
-    def strides(self) -> Iterator[tuple[str, float, float]]:
-        """Side, start and end of the strides that the contacts alone show. They need no calibration."""
-        for index, contact in enumerate(self._contacts):
-            following = self._contacts[index + 1 : index + 3]
-            same = [other for other in following if other.side == contact.side] if contact.side else following[1:]
-            if same and "contact_s" in contact.measures and same[0].start_s - contact.start_s <= MAX_STRIDE_S:
-                yield contact.side, contact.start_s, same[0].start_s
 
     def _near(self, side: str, time_s: float, within_s: float) -> int | None:
         close = range(bisect_left(self._starts_s, time_s - within_s), bisect_left(self._starts_s, time_s + within_s))

@@ -9,6 +9,7 @@ from ss_core.anatomy.body import SIDES
 from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
 from ss_core.records.gait import CURVE_POINTS, Stride
+from ss_core.travel.strides import STRIDE_MEASURES
 from ss_gait.strides.history import (
     ADDUCTION,
     ANKLE,
@@ -49,11 +50,21 @@ MEASURES = (
     "ankle_range_deg",
     "sacrum_impact_g",
     "shank_impact_g",
+    *STRIDE_MEASURES,  # from the odometry, when the results are written
 )
 # Measures with a true zero, so that a ratio of left and right means something, and that ratio's name
 SYMMETRIES = {
     name: f"{name.rpartition('_')[0]}_asymmetry_pct"
-    for name in ("step_s", "hip_range_deg", "knee_range_deg", "sacrum_impact_g", "shank_impact_g")
+    for name in (
+        "step_s",
+        "hip_range_deg",
+        "knee_range_deg",
+        "sacrum_impact_g",
+        "shank_impact_g",
+        "length_m",
+        "contact_s",
+        "flight_s",
+    )
 }
 
 
@@ -102,7 +113,7 @@ def measure(history: History, side: int, start: int, end: int, other_contact: in
         values[f"{joint}_flexion_max_deg"], values[f"{joint}_flexion_min_deg"] = high[channel], low[channel]
         values[f"{joint}_flexion_contact_deg"] = at_contact[channel]
     hip, knee = (np.empty(0) if math.isnan(high[channel]) else curves[channel].copy() for channel in (HIP, KNEE))
-    known = {name: values[name] for name in MEASURES if math.isfinite(values[name])}
+    known = {name: values[name] for name in MEASURES if math.isfinite(values.get(name, math.nan))}
     return Stride(SIDES[side], start / rate_hz, end / rate_hz, "", known, hip, knee)
 
 

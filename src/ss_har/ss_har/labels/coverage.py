@@ -5,7 +5,7 @@ from ss_har.events.kicks import UNSURE, KickFinder
 from ss_har.models import intensity
 from ss_har.models.classifier import Classifier, sensors_in
 from ss_har.models.model import KICKS, UNKNOWN
-from ss_har.signals.views import describe
+from ss_har.signals.views import describe, role_of
 
 MODEL_NOTICE = "activity/model"  # its measures hold 1 for each class and event that can be seen, else 0
 LIMITS_NOTICE = "activity/limits"
@@ -39,6 +39,12 @@ def coverage(
         seen |= set(KICKS)
     names = dict.fromkeys((*(model.classes if model.experts or model.own else FOOTBALL), *EVENTS))
     measures = {name: float(name in seen) for name in names if name != UNKNOWN}
+    if model.about.get("postures") == "by tilt":
+        roles = {role_of(segments[sensor]) for sensor in sensors_in(usable, segments)}
+        measures |= {
+            "sit": float("thigh" in roles and bool(roles & {"torso", "shank"})),
+            "lie": float("torso" in roles),
+        }
     if model.experts and not plan and too_short:
         level, limits = "warn", "The recording is too short for the activity model, which needs a second or more."
     elif model.experts and not plan:

@@ -10,11 +10,14 @@ from ss_core.errors import InputError, suggest
 from ss_core.records.base import Array
 from ss_core.tables.table import Table, key_of
 
-TIME_NAMES = ("time_s", "time", "timestamp", "GPST", "UTC", "date_time", "utc_time", "time (s)", "t")
+TIME_NAMES = ("time_s", "time", "timestamp", "GPST", "UTC", "JST", "date_time", "utc_time", "time (s)", "t")
 LATITUDE_NAMES = ("latitude", "latitude_deg", "lat", "lat_deg")
 LONGITUDE_NAMES = ("longitude", "longitude_deg", "lon", "lon_deg", "long", "lng")
 SPEED_NAMES = {1.0: ("speed_mps", "speed (m/s)", "speed"), 1 / 3.6: ("speed_kmh", "speed (km/h)")}
 GPS_EPOCH_S, WEEK_S = 315_964_800, 604_800
+TIME_SYSTEMS, NO_SOLUTION = ("GPST", "UTC", "JST"), 0  # as RTKLIB heads its first column, and its Q without a fix
+# GPS time was 13 s ahead of UTC from 1999, and one more from each of 2006, 2009, July 2012, July 2015 and 2017.
+FIRST_LEAP, LEAPS_S = 13, (1_136_073_600, 1_230_768_000, 1_341_100_800, 1_435_708_800, 1_483_228_800)
 COUNTED_FROM_1970 = 1e11  # a larger time is in ms, µs or ns
 NAV_SAT_FIX, POSITION = "sensor_msgs/msg/NavSatFix", "ss_msgs/msg/Position"
 
@@ -25,6 +28,7 @@ class Fixes(NamedTuple):
     longitude_deg: Array
     speed_mps: Array  # the receiver's own; NaN where it gives none
     skipped: int = 0
+    quality: Any = 0  # of each fix, or of all: the position jumps where it changes
 
 
 def read_fixes(path: Path, topic: str | None = None) -> Fixes:
@@ -48,10 +52,11 @@ def _read(path: Path, topic: str | None, *_version: int) -> Fixes:
 
 
 def usable(rows: Array) -> Fixes:
-    """The rows of time, latitude, longitude and speed that are a fix, in order. Receivers write 0, 0 for none."""
+    """The rows of time, latitude, longitude, speed and maybe quality that are a fix, in order. 0, 0 is none."""
     good = np.isfinite(rows[:, 0]) & (np.abs(rows[:, 1]) <= 90) & (np.abs(rows[:, 2]) <= 360) & rows[:, 1:3].any(axis=1)
     kept = rows[good][np.unique(rows[good, 0], return_index=True)[1]]
-    return Fixes(kept[:, 0], kept[:, 1], kept[:, 2], kept[:, 3], len(rows) - len(kept))
+    quality = kept[:, 4] if rows.shape[1] > 4 else 0
+    return Fixes(kept[:, 0], kept[:, 1], kept[:, 2], kept[:, 3], len(rows) - len(kept), quality)
 
 
 def _from_table(table: Table) -> Array:
@@ -63,7 +68,10 @@ def _from_table(table: Table) -> Array:
     speeds = {scale: column for scale, names in SPEED_NAMES.items() if (column := table.find(*names)) is not None}
     parts = [column for name in ("vn(m/s)", "ve(m/s)") if (column := table.find(name)) is not None]
     columns = [table.require(*LATITUDE_NAMES), table.require(*LONGITUDE_NAMES), *(parts or list(speeds.values())[:1])]
-    in_weeks = table.names[time] in ("GPST", "UTC") and table.width == len(table.names) + 1
+    system = table.names[time] if table.names[time] in TIME_SYSTEMS else ""
+    flag = table.find("Q") if system else None
+    columns += [] if flag is None else [flag]
+    graded, in_weeks = len(columns), system and table.width == len(table.names) + 1
     if in_weeks:  # RTKLIB puts week and second under one heading
         table.names = (*table.names[: time + 1], "second", *table.names[time + 1 :])
         columns = [column + 1 for column in columns] + [time + 1]
@@ -71,12 +79,21 @@ def _from_table(table: Table) -> Array:
     times_s = GPS_EPOCH_S + WEEK_S * values[:, 0] + values[:, -1] if in_weeks else values[:, 0]
     while np.fmax.reduce(times_s, initial=0, where=np.isfinite(times_s)) > COUNTED_FROM_1970:
         times_s = times_s / 1000
+    if system and np.nanmax(times_s, initial=0) > GPS_EPOCH_S:
+        times_s = times_s - (
+            np.searchsorted(LEAPS_S, times_s, "right") + FIRST_LEAP
+            if system == "GPST"
+            else 9 * 3600 * (system == "JST")
+        )
     speed_mps = np.full(len(values), np.nan)
     if len(parts) == 2:
         speed_mps = np.hypot(values[:, 3], values[:, 4])
     elif speeds and not parts:
         speed_mps = values[:, 3] * next(iter(speeds))
-    return np.column_stack([times_s, values[:, 1:3], speed_mps])
+    if len(parts) == 2 or not np.nan_to_num(speed_mps).any():
+        speed_mps[speed_mps == 0] = np.nan  # RTKLIB fills these columns with zeros in modes that estimate no velocity
+    quality = values[:, graded] if flag is not None else np.ones(len(values))
+    return np.column_stack([np.where(quality == NO_SOLUTION, np.nan, times_s), values[:, 1:3], speed_mps, quality])
 
 
 def has_fix(message: Any) -> bool:

@@ -16,6 +16,7 @@ from ss_load.gnss.files import Fixes, read_fixes, usable
 from ss_load.gnss.track import Track, track_of
 from ss_load.settings import LoadSettings
 
+GPS_AHEAD_S = 18.0
 PLACE = ("latitude_deg", "longitude_deg", "east_m", "north_m", "speed_mps")
 
 
@@ -38,9 +39,8 @@ def session_track(session: Session, settings: LoadSettings, heading: Array) -> L
     if inside.sum() < 2:
         reason = "No GNSS fixes fall within the session."
         return Located(None, absent=reason, warnings=(reason,))
-    track = track_of(
-        Fixes(times_s[inside], fixes.latitude_deg[inside], fixes.longitude_deg[inside], fixes.speed_mps[inside])
-    )
+    quality = np.broadcast_to(fixes.quality, inside.shape)[inside]
+    track = track_of(Fixes(times_s[inside], *(values[inside] for values in fixes[1:4]), 0, quality))
     covered_s = track.covered_s.sum()
     summary = {
         "distance_m": track.distance_m[-1] if covered_s else None,
@@ -51,9 +51,9 @@ def session_track(session: Session, settings: LoadSettings, heading: Array) -> L
         "offset_s": offset.first_fix_s,
     }
     warnings = [f"GNSS rows skipped for want of a fix or a new time: {fixes.skipped}."] if fixes.skipped else []
-    if offset.clocks_off_s:
+    if offset.clocks_off_s and abs(abs(offset.clocks_off_s) - GPS_AHEAD_S) > 1:  # else the sensors keep GPS time
         warnings.append(
-            f"The GNSS clock is {offset.clocks_off_s:+.1f} s from the sensors' (GPS time is 18 s ahead of UTC). "
+            f"The GNSS clock is {offset.clocks_off_s:+.1f} s from the sensors'. "
             "The track was aligned by its turns; set load.gnss_offset_s to overrule that."
         )
     return Located(track, summary, warnings=tuple(warnings))

@@ -2,15 +2,15 @@
 
 import math
 from collections import deque
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ss_core.records.base import Array
 from ss_core.records.load import Position
+from ss_core.travel.earth import east_north_m
 from ss_load.gnss.files import Fixes
 
-EQUATOR_M, ECCENTRICITY_SQUARED = 6_378_137.0, 6.69437999e-3  # WGS 84
 MAX_GAP_S = 2.5  # one lost fix at 1 Hz is bridged; across more, the path is unknown
 MAX_SPEED_MPS = 13.0  # faster than anyone runs: the position has jumped
 MOVING_MPS = 0.3  # anything slower is the wander of a receiver at rest, and adds no distance
@@ -32,15 +32,6 @@ class Track(NamedTuple):
     covered_s: Array  # of the time since the fix before
 
 
-def east_north_m(latitude_deg: Any, longitude_deg: Any, origin_deg: tuple[float, float]) -> tuple[Any, Any]:
-    """On the plane that touches the ellipsoid at `origin_deg`: exact to a centimetre across a pitch."""
-    latitude = math.radians(origin_deg[0])
-    flattening = 1 - ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    across_m = EQUATOR_M / math.sqrt(flattening)
-    east = np.radians((longitude_deg - origin_deg[1] + 180) % 360 - 180) * across_m * math.cos(latitude)
-    return east, np.radians(latitude_deg - origin_deg[0]) * across_m * (1 - ECCENTRICITY_SQUARED) / flattening
-
-
 def track_of(fixes: Fixes) -> Track:
     times_s = fixes.times_s
     east, north = east_north_m(fixes.latitude_deg, fixes.longitude_deg, (fixes.latitude_deg[0], fixes.longitude_deg[0]))
@@ -48,7 +39,11 @@ def track_of(fixes: Fixes) -> Track:
     joined = (interval_s <= MAX_GAP_S) & (
         np.hypot(np.diff(east), np.diff(north)) <= MAX_SPEED_MPS * np.maximum(interval_s, BASELINE_S)
     )
-    piece = np.concatenate([[0], np.cumsum(~joined)])
+    regraded = np.diff(np.broadcast_to(fixes.quality, times_s.shape)) != 0
+    piece, joined = (
+        np.concatenate([[0], np.cumsum(~joined | regraded)]),
+        joined | (regraded & (interval_s <= MAX_GAP_S)),
+    )
 
     def slope(values: Array, baseline_s: float) -> Array:
         """Across at least the neighbouring fixes, and never across a gap."""
@@ -63,6 +58,7 @@ def track_of(fixes: Fixes) -> Track:
     speed = np.where((fixes.speed_mps >= 0) & (fixes.speed_mps <= MAX_SPEED_MPS), fixes.speed_mps, np.hypot(*velocity))
     speed[speed > MAX_SPEED_MPS] = np.nan
     mean_speed = (speed[1:] + speed[:-1]) / 2
+    mean_speed = np.where(regraded & np.isnan(mean_speed), np.fmax(speed[1:], speed[:-1]), mean_speed)
     covered_s = np.where(joined & np.isfinite(mean_speed), interval_s, 0)
     travelled = np.where(mean_speed >= MOVING_MPS, mean_speed * covered_s, 0)
     course = np.where(np.hypot(*velocity) >= MOVING_MPS, np.degrees(np.arctan2(velocity[1], velocity[0])), np.nan)

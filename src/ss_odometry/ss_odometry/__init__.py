@@ -1,0 +1,1 @@
+"""Ground contacts, and the position and velocity of the body."""

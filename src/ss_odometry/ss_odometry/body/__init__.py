@@ -1,0 +1,1 @@
+"""The body, from its legs and its pelvis."""

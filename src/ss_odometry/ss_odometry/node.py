@@ -1,0 +1,14 @@
+"""The odometry node."""
+
+from ss_core.ros.node import run
+from ss_core.ros.stage_node import StageNode
+from ss_odometry.edges import OdometryEdge
+from ss_odometry.stage import OdometryStage
+
+
+def main() -> None:
+    run(lambda: StageNode("odometry", OdometryStage, [OdometryEdge]))
+
+
+if __name__ == "__main__":
+    main()
