@@ -8,6 +8,7 @@
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>rmw_fastrtps_cpp</exec_depend>
   <exec_depend>ros2bag</exec_depend>
@@ -20,6 +21,7 @@
   <exec_depend>ss_gait</exec_depend>
   <exec_depend>ss_har</exec_depend>
   <exec_depend>ss_load</exec_depend>
+  <exec_depend>ss_odometry</exec_depend>
   <exec_depend>ss_viz</exec_depend>
   <exec_depend>std_msgs</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>

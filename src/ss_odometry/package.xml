@@ -5,7 +5,9 @@
   <description>Ground contacts, and the position and velocity of the body.</description>
   <maintainer email="maintainers@sensor-shorts.invalid">Sensor Shorts maintainers</maintainer>
   <license>Apache-2.0</license>
+  <exec_depend>nav_msgs</exec_depend>
   <exec_depend>ss_core</exec_depend>
+  <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <!-- From pip, see docs/workspace.md: numba, polars, pydantic -->
   <export>

@@ -9,8 +9,9 @@ from typing import Any
 from ss_bringup.settings import AddedSettings, ResultsSettings
 from ss_core.config import Config
 from ss_core.errors import InputError, suggest
-from ss_core.graph_settings import GraphSettings
+from ss_core.graph_settings import GraphSettings, TfSettings
 from ss_core.records.base import Record
+from ss_core.records.mark import Mark
 from ss_core.records.notice import Notice
 from ss_core.settings import Settings
 from ss_core.stage import Stage
@@ -93,12 +94,13 @@ DASHBOARD = NodeSpec(
     after=None,
 )
 NODES = (DRIVER, *STAGES, RECORDER, RESULTS, VIZ, DASHBOARD)
+BESIDE_CALIB = ("odometry", "added")  # so a list of a host's nodes needs no word on them
 PER_ATHLETE = (DRIVER, *STAGES, RESULTS)
 
 
 def record_kinds() -> list[type[Record]]:
-    """Everything that the stages give."""
-    return list(dict.fromkeys([*(kind for node in STAGES for kind in node.stage_class().OUTPUTS), Notice]))
+    """Everything that the nodes give, but for the raw samples."""
+    return list(dict.fromkeys([*(kind for node in STAGES for kind in node.stage_class().OUTPUTS), Notice, Mark]))
 
 
 def stages_up_to(kind: type[Record]) -> list[NodeSpec]:
@@ -112,13 +114,18 @@ def stages_up_to(kind: type[Record]) -> list[NodeSpec]:
 
 def check(config: Config) -> None:
     """Raise now whatever a node would raise about its settings later."""
-    for name in config.settings("graph", GraphSettings).here or ():
+    here = config.settings("graph", GraphSettings).here or ()
+    if "calib" not in here and (stray := [name for name in BESIDE_CALIB if name in here]):
+        cause = f"the {stray[0]} node runs on the host of the calib node"
+        raise InputError(cause, "Name both or neither.", file=config.file, place="graph.here")
+    for name in here:
         if name not in (names := [node.name for node in NODES]):
             raise InputError(f"no node is called {name!r}", suggest(name, names), file=config.file, place="graph.here")
     enabled(config)
     for athlete in config.athletes:
         for node in PER_ATHLETE:
             athlete.settings(node.section, node.settings_class())
+        athlete.settings("tf", TfSettings)
         for node in STAGES:
             node.stage_class()(athlete)
         if periods := athlete.settings(RESULTS.section, ResultsSettings).periods:
@@ -139,13 +146,19 @@ def parameters(
     """The ROS parameters of each of the session's `nodes` that this host runs."""
     peers = [node.name for node in nodes if node.after is not None]
     here = config.settings("graph", GraphSettings).here
-    shared = {"config": str(config.file.absolute()) if config.file else "", "options": json.dumps(options)}
+    here = (*here, *BESIDE_CALIB) if here and "calib" in here else here
+    shared = {
+        "peers": " ".join(peers),
+        "config": str(config.file.absolute()) if config.file else "",
+        "options": json.dumps(options),
+    }
 
     def own(node: NodeSpec) -> dict[str, str]:
         if node.after is None:
             return {}
         after = " ".join(name for name in node.after if name in peers)
-        return {"peers": " ".join(peers), "after": after, "state": str(state)}
+        before = " ".join(other.name for other in nodes if node.name in (other.after or ()))
+        return {"after": after, "before": before, "state": str(state)}
 
     return {node: shared | own(node) for node in nodes if here is None or node.name in here}
 

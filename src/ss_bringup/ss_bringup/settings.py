@@ -1,29 +1,33 @@
 """The config's `added`, `record` and `results` sections."""
 
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field
 
 from ss_core.extensions import CodeName
 from ss_core.settings import Settings, SettingsPath
 
-Extra = Literal["orientations", "body", "joint_states", "skeleton", "tf", "data_raw", "mag", "data"]
+Extra = Literal["orientations", "body", "joint_states", "skeleton", "tf", "data_raw", "mag", "data", "travel", "odom"]
+TopicName = Annotated[str, Field(pattern=r"^(/[A-Za-z_][A-Za-z0-9_]*)+$", max_length=200)]
 
 
 class AddedSettings(Settings):
-    stages: tuple[CodeName, ...] = ()
+    stages: tuple[CodeName, ...] = Field((), description="A lab's own stages, each as package.module:Name.")
 
 
 class RecordSettings(Settings):
-    enabled: bool = True
-    # Beside `imu` and the low-rate topics, which are always recorded. By default a team gets only `joint_states`:
-    # the rest follows from `imu`, and would be ten times its size.
-    topics: tuple[Extra, ...] | None = None
+    enabled: bool = Field(True, description="Write a bag.")
+    # By default a team gets only `joint_states`: the rest follows from `imu`, and would be ten times its size.
+    topics: tuple[Extra, ...] | None = Field(None, description="Ours to record beside `imu` and the low-rate topics.")
+    others: tuple[TopicName, ...] = Field((), max_length=100, description="Other people's topics to record.")
+    compress: Literal["teams", "always", "never"] = Field("teams", description="When to pack the messages with zstd.")
 
     def extras(self, athletes: int) -> tuple[str, ...]:
         if self.topics is not None:
             return self.topics
-        return ("body", "joint_states", "skeleton", "tf") if athletes == 1 else ("joint_states",)
+        return ("body", "joint_states", "skeleton", "tf", "odom") if athletes == 1 else ("joint_states",)
 
 
 class ResultsSettings(Settings):
-    orientations: bool = False
-    periods: SettingsPath | None = None  # a table of name, start_s, end_s
+    orientations: bool = Field(False, description="Also write orientations.csv.")
+    periods: SettingsPath | None = Field(None, description="A table of name, start_s, end_s: each gets its own totals.")

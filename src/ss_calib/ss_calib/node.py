@@ -6,14 +6,17 @@ from typing import cast
 from std_srvs.srv import Trigger
 
 from ss_calib.edges import BodyEdge
+from ss_calib.settings import CalibrationSettings
 from ss_calib.stage import CalibrationStage
+from ss_core.ros.frames import TF
 from ss_core.ros.node import run
+from ss_core.ros.parameters import Section
 from ss_core.ros.stage_node import StageNode
 
 
 class CalibrationNode(StageNode):
     def __init__(self) -> None:
-        super().__init__("calib", CalibrationStage, [BodyEdge])
+        super().__init__("calib", CalibrationStage, [Section("calibration", CalibrationSettings), TF], [BodyEdge])
         for athlete in self.athletes:
             self.create_service(Trigger, self.topic(athlete, "recalibrate"), partial(self._restart, athlete.namespace))
 

@@ -7,18 +7,24 @@ from ss_core.settings import Settings, SettingsPath
 
 
 class CalibrationSettings(Settings):
-    method: CodeName = "auto"  # or liu, functional, or a lab's own
-    file: SettingsPath | None = None  # a calibration.yaml to start from
-    still_rad_s: float = Field(0.3, gt=0, le=0.6)  # quiet standing sways below 0.15; the slowest step exceeds 0.8
-    standing_s: tuple[float, float] | None = None  # from and to: the standing that is zero; by default the most upright
-    detect_slips: bool = True
-    detect_joins: bool = True  # and other jumps of the pose that no gyroscope saw
-    detect_delays: bool = True
-    detect_gyr_scale: bool = True
-    detect_handling: bool = True
+    method: CodeName = Field("auto", description="auto, liu, functional, or a lab's own.")
+    file: SettingsPath | None = Field(None, description="A calibration.yaml to start from.")
+    still_rad_s: float = Field(
+        0.3, gt=0, le=0.6, description="Slower counts as still: standing sways below 0.15, and a step exceeds 0.8."
+    )
+    standing_s: tuple[float, float] | None = Field(
+        None, description="From and to: the standing that is zero; by default the most upright."
+    )
+    detect_slips: bool = Field(True, description="Find and recalibrate a sensor that has slipped.")
+    detect_joins: bool = Field(True, description="Find joins, and other jumps of the pose that no gyroscope saw.")
+    detect_delays: bool = Field(True, description="Find a sensor that is late.")
+    detect_gyr_scale: bool = Field(True, description="Find a gyroscope with a wrong scale.")
+    detect_handling: bool = Field(True, description="Leave out the time when the sensors are not worn.")
     # Liu's bands for the mean amplitude deviation at the pelvis, in m/s², as published.
-    liu_stand_mad: float = Field(1.5, gt=0)
-    liu_walk_mad: tuple[float, float] = (1.75, 3.5)
+    liu_stand_mad: float = Field(
+        1.5, gt=0, description="Liu's limit for standing: mean amplitude deviation at the pelvis, in m/s²."
+    )
+    liu_walk_mad: tuple[float, float] = Field((1.75, 3.5), description="Liu's band for walking, in the same measure.")
 
     @field_validator("standing_s")
     @classmethod

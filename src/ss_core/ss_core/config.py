@@ -15,6 +15,7 @@ from ss_core.settings import S, Settings, check_version, read_yaml, validate
 
 FORMAT_VERSION = 1
 MAX_ATHLETES = 64
+SESSION_SECTIONS = ("graph", "record", "dashboard")  # the others are each athlete's own
 
 Section = dict[str, Any] | None
 
@@ -31,6 +32,7 @@ class _AthleteKeys(Settings):
     gait: Section = None
     added: Section = None
     results: Section = None
+    tf: Section = None
 
 
 class _ConfigKeys(_AthleteKeys):
@@ -121,6 +123,4 @@ def load_config(file: Path | None = None, overrides: dict[str, Any] | None = Non
             raise InputError(cause, "Give each a name of their own.", file=file, place="athletes")
         spaces[space] = athlete.name
     whole = merged(top, over)
-    return Config(
-        tuple(athletes), sections={key: whole.get(key) for key in ("graph", "record", "dashboard")}, file=file
-    )
+    return Config(tuple(athletes), sections={key: whole.get(key) for key in SESSION_SECTIONS}, file=file)

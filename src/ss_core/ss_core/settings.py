@@ -1,7 +1,7 @@
 """Checked settings from YAML: the base class, and errors that name the key."""
 
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, ClassVar, TypeVar, get_args
 
 import yaml
 from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, ValidationInfo
@@ -15,6 +15,7 @@ MAX_YAML_EVENTS = 100_000
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True)
+    LIVE: ClassVar[tuple[str, ...]] = ()  # the keys that may change while a node runs
 
 
 S = TypeVar("S", bound=Settings)

@@ -57,6 +57,9 @@ class Stage:
     def resume(self, record: Record) -> None:
         """Take up the last record of a kind in RESUMES that an earlier instance gave, before any `push`."""
 
+    def retune(self, athlete: Athlete) -> None:
+        """Take up new values of the settings that are LIVE."""
+
     @classmethod
     def warm_up(cls, athlete: Athlete) -> None:
         """Load or compile the Numba kernels, so that no live block has to wait for them."""

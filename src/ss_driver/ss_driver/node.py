@@ -3,15 +3,20 @@
 import math
 import time
 from collections.abc import Iterator
+from functools import partial
 
 from ss_msgs.msg import Progress, Status
+from ss_msgs.srv import AddMark
 
 from ss_core.config import Athlete
 from ss_core.errors import InputError
+from ss_core.graph_settings import GraphSettings
 from ss_core.records.blocks import ImuBlock
+from ss_core.records.mark import MAX_NAME, Mark
 from ss_core.records.notice import Notice
 from ss_core.ros.node import run
 from ss_core.ros.outlet import Outlet
+from ss_core.ros.parameters import Section
 from ss_core.ros.peer import Peer
 from ss_core.storage.checkpoint import Checkpoint
 from ss_driver.edges import RawTopics
@@ -20,14 +25,14 @@ from ss_driver.feeding.inputs import recording_of
 from ss_driver.feeding.pacing import SILENT_S, Pacer
 from ss_driver.settings.source import SourceSettings
 
+MAX_TICK_S = 0.01  # a block waits for the next tick, and a team's blocks of one tick travel together
 REMIND_S = 20.0  # say this often which nodes the start waits for
 
 
 class DriverNode(Peer):
-    TICK_S = 0.01
-
     def __init__(self) -> None:
-        super().__init__("driver")
+        super().__init__("driver", [Section("source", SourceSettings), Section("graph", GraphSettings, prefixed=True)])
+        self.TICK_S = min(MAX_TICK_S, self.graph.block_s / 5)
         self.others = [name for name in self.peers if name != self.role]
         self.beats: dict[str, tuple[float, dict[str, Progress]]] = {}
         self.feeds: dict[str, Replay | Live] = {}
@@ -36,7 +41,8 @@ class DriverNode(Peer):
         self._reminded_at = self._chores_at = time.monotonic()
         for athlete in self.athletes:
             space = athlete.namespace
-            self.outlets[space] = outlet = Outlet(self, athlete, [ImuBlock], [RawTopics])
+            self.outlets[space] = outlet = Outlet(self, athlete, [ImuBlock, Mark], [RawTopics])
+            self.create_service(AddMark, self.topic(athlete, "mark"), partial(self._mark, outlet))
             self.positions[space] = Checkpoint(self.state, space)
             outlet.lap, outlet.origin_ns, _, outlet.time_s = self.positions[space].value or (0, 0, 0, 0.0)
         self.create_subscription(Status, self.control_topic("status"), self._on_beat, 100)
@@ -44,16 +50,17 @@ class DriverNode(Peer):
 
     def tick(self) -> None:
         now = time.monotonic()
-        if now - self._chores_at > Peer.TICK_S:
+        if now - self._chores_at > Peer.TICK_S or self._unsaid:
             self._chores_at = now
             super().tick()
         if waiting := [name for name in self.others if name not in self.beats]:
             if now - self._reminded_at > REMIND_S:
                 self._reminded_at = now
-                there = {info.node_name for info in self.get_publishers_info_by_topic(self.control_topic("finished"))}
-                names = ", ".join([name for name in waiting if f"ss_{name}" not in there] or waiting)
+                names = ", ".join([name for name in waiting if not self.company.count(name)] or waiting)
                 self.get_logger().info(f"Waiting for these nodes, which compile their code on a first start: {names}")
         elif self.connected and not self.interrupted:
+            if not self.feeds and not self.restarted:
+                self._refuse_a_second_session()
             opening = len(self.feeds) < len(self.athletes) and not self.status
             for space, outlet in self.outlets.items():
                 try:
@@ -65,6 +72,26 @@ class DriverNode(Peer):
                     self.report(error)
                     outlet.publish(Notice("driver/failure", "error", f"The input ended early: {error}"))
                     self.finish(space, final=True)
+
+    def takes_data(self) -> bool:
+        return len(self.feeds) == len(self.athletes)
+
+    def _refuse_a_second_session(self) -> None:
+        for athlete in self.athletes:
+            if self.count_publishers(topic := self.topic(athlete, Mark.TOPIC)) > 1:
+                cause = f"another session already publishes {self.resolve_topic_name(topic).rpartition('/')[0]}"
+                raise InputError(cause, "End it, or give this one another athlete, namespace or ROS_DOMAIN_ID.")
+
+    def _mark(self, outlet: Outlet, request: AddMark.Request, response: AddMark.Response) -> AddMark.Response:
+        if not 0 < len(name := request.name.strip()) <= MAX_NAME:
+            response.message = f"Give the mark a name of 1 to {MAX_NAME} characters."
+        elif outlet.finished:
+            response.message = "The session has ended."
+        else:
+            outlet.publish(Mark(outlet.time_s, name))
+            response.success, response.time_s = True, outlet.time_s
+            response.message = f"'{name}' starts at {outlet.time_s:.1f} s."
+        return response
 
     def close(self) -> None:
         for feed in self.feeds.values():
@@ -87,7 +114,7 @@ class DriverNode(Peer):
         feed = self.feeds[space]
         now_ns = self.get_clock().now().nanoseconds if isinstance(feed, Live) else 0
         for item in feed.poll(now_ns) if isinstance(feed, Live) else self._replayed(space, feed, outlet, now):
-            if isinstance(item, Notice):
+            if not isinstance(item, ImuBlock):
                 outlet.publish(item)
                 continue
             if item.first == 0 and outlet.time_s:

@@ -2,25 +2,24 @@
 
 import math
 
-from geometry_msgs.msg import TransformStamped
 from sensor_msgs.msg import Imu
-from tf2_msgs.msg import TFMessage
 
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import OrientationBlock
 from ss_core.ros.convert import to_stamp
-from ss_core.ros.edge import Edge, place
+from ss_core.ros.edge import Edge
+from ss_core.ros.frames import transform
 from ss_core.ros.imu import SensorTopics
-from ss_core.ros.node import GraphNode
+from ss_core.ros.peer import Peer
 
 
 class SensorFrames(Edge):
-    """An IMU knows no position: its frame turns at the origin of `world`."""
+    """An IMU knows no position: its frame turns at the origin of the athlete's root frame."""
 
-    def __init__(self, node: GraphNode, athlete: Athlete) -> None:
+    def __init__(self, node: Peer, athlete: Athlete) -> None:
         super().__init__(node, athlete)
-        self.tf = node.create_publisher(TFMessage, "/tf", 100)
+        self.frames = node.frames
         self.data: SensorTopics | None = None
 
     def show(self, record: Record, origin_ns: int) -> None:
@@ -28,13 +27,7 @@ class SensorFrames(Edge):
             return
         self.data = self.data or SensorTopics(self.node, self.athlete, record.imu, "data", Imu)
         self.data.publish_imu(record.imu, origin_ns, record.q_world_sensor)
-        if self.tf.get_subscription_count():
-            message, stamp = TFMessage(), to_stamp(origin_ns, record.stamp_s)
-            for frame, q in zip(self.data.frames, record.q_world_sensor[-1].tolist(), strict=True):
-                if not math.isnan(q[0]):
-                    transform = TransformStamped(child_frame_id=frame)
-                    transform.header.stamp, transform.header.frame_id = stamp, "world"
-                    place(transform, q)
-                    message.transforms.append(transform)
-            if message.transforms:
-                self.tf.publish(message)
+        if self.frames.wanted(self.athlete):
+            root, stamp = self.frames.settings(self.athlete).root, to_stamp(origin_ns, record.stamp_s)
+            sensors = zip(self.data.frames, record.q_world_sensor[-1].tolist(), strict=True)
+            self.frames.send([transform(root, name, stamp, q) for name, q in sensors if not math.isnan(q[0])])

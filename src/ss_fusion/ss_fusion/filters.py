@@ -31,12 +31,15 @@ class Filter(Protocol):
 
     def restart(self) -> None: ...
 
+    def retune(self, settings: FusionSettings) -> None: ...
+
 
 class Vqf:
     """Laidig & Seel's VQF (2023), with bias estimation and magnetic disturbance rejection."""
 
     def __init__(self, rate_hz: float, settings: FusionSettings, has_gyr: bool = True) -> None:
         self._tau_acc_s = max(settings.tau_acc_s if has_gyr else TILT_TAU_S, 1 / rate_hz)
+        self._period_s = 1 / rate_hz
         self._rest_samples = round(REST_S * rate_hz) if self._tau_acc_s > REST_S and rate_hz * REST_S > 2 else 0
         self._first = np.zeros((0, 6))  # the samples since the start, until there are that many
         self._vqf = VQF(
@@ -71,6 +74,11 @@ class Vqf:
         if len(gyr) > wanted:
             parts.append(self._vqf.updateBatch(gyr[wanted:], acc[wanted:], None if mag is None else mag[wanted:]))
         return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+
+    def retune(self, settings: FusionSettings) -> None:
+        self._tau_acc_s = max(settings.tau_acc_s, self._period_s)
+        self._vqf.setTauAcc(self._tau_acc_s)
+        self._vqf.setTauMag(settings.tau_mag_s)
 
     def restart(self) -> None:
         """Forget the orientation. The gyroscope's bias and the local field outlast a gap."""

@@ -33,6 +33,9 @@ class Madgwick:
         _run(self._state, self._period_s, self._beta, gyr, acc, field, q, heading, disturbed)
         return Estimate(q, 0.0, heading, disturbed)
 
+    def retune(self, settings: FusionSettings) -> None:
+        self._beta = settings.beta
+
     def restart(self) -> None:
         self._state[:] = 0
 

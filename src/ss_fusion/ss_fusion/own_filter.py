@@ -21,6 +21,9 @@ class OwnFilter:
         self._filter = self._extension.make(self._rate_hz)
         self._last = np.zeros((2, 3))  # acc and mag
 
+    def retune(self, settings: object) -> None:
+        """Our gains mean nothing to it."""
+
     def update(self, gyr: Array, acc: Array, mag: Array | None) -> Estimate:
         acc = _held(acc, self._last[0])
         mag = np.zeros_like(acc) if mag is None else _held(mag, self._last[1]) * TESLA_PER_MICROTESLA

@@ -1,5 +1,7 @@
 """The config file's `fusion` section."""
 
+from typing import ClassVar
+
 from pydantic import Field
 
 from ss_core.extensions import CodeName
@@ -7,9 +9,11 @@ from ss_core.settings import Settings
 
 
 class FusionSettings(Settings):
-    filter: CodeName = "vqf"  # or madgwick, or a lab's own
-    use_mag: bool = True
-    remove_offsets: bool = True  # of gyroscopes, where rest proves more than the filter can learn
-    tau_acc_s: float = Field(3.0, ge=0.1, le=100)  # VQF's default: longer trusts the gyroscope more for tilt
-    tau_mag_s: float = Field(9.0, ge=0.1, le=1000)  # the same for heading
-    beta: float = Field(0.041, ge=0, le=5)  # rad/s; Madgwick's gain for nine axes
+    LIVE: ClassVar = ("use_mag", "tau_acc_s", "tau_mag_s", "beta")
+
+    filter: CodeName = Field("vqf", description="vqf, madgwick, or a lab's own.")
+    use_mag: bool = Field(True, description="Take the heading from the magnetometer, where there is one.")
+    remove_offsets: bool = Field(True, description="Remove a gyroscope's offset where rest proves a large one.")
+    tau_acc_s: float = Field(3.0, ge=0.1, le=100, description="VQF: longer trusts the gyroscope more for tilt.")
+    tau_mag_s: float = Field(9.0, ge=0.1, le=1000, description="VQF: longer trusts the gyroscope more for heading.")
+    beta: float = Field(0.041, ge=0, le=5, description="Madgwick's gain in rad/s; the default is his for nine axes.")

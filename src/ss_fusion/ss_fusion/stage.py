@@ -80,6 +80,12 @@ class FusionStage(Stage):
                 notices += self._warnings(s, record.sensors[s], rows)
         return [OrientationBlock(record, q, bias, heading, (~disturbed).view(np.uint8)), *notices]
 
+    def retune(self, athlete: Athlete) -> None:
+        self.settings, self._new_filter = athlete.settings("fusion", FusionSettings), chosen_filter(athlete)
+        for sensor, active in self._filters.items():
+            if sensor not in self._gyroless:
+                active.retune(self.settings)
+
     def _spans(self, rows: Screened, s: int, seen: int, rate_hz: float) -> Iterator[tuple[slice, Filter]]:
         """The stretches between restarts, each with its filter made ready."""
         n = rows.marks.shape[1]

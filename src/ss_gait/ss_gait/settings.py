@@ -10,6 +10,8 @@ Test = Literal["spm", "bands"]
 
 
 class GaitSettings(Settings):
-    norms: SettingsPath | None = None  # a file from `shorts norms`
-    test: Test = "spm"
-    alpha: float = Field(0.05, ge=0.0001, le=0.5)  # spm: the chance of a false alarm on one curve; bands: 1 − level
+    norms: SettingsPath | None = Field(None, description="A file from 'shorts norms'.")
+    test: Test = Field("spm", description="How a stride is held against the norms.")
+    alpha: float = Field(
+        0.05, ge=0.0001, le=0.5, description="spm: the chance of a false alarm on one curve; bands: 1 − level."
+    )

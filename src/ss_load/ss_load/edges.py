@@ -4,7 +4,6 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import NavSatFix
 
 from ss_core.config import Athlete
-from ss_core.records.base import Record
 from ss_core.ros.edge import Edge
 from ss_core.ros.stage_node import StageNode
 from ss_load.gnss.files import has_fix
@@ -23,9 +22,6 @@ class GnssEdge(Edge):
         settings = athlete.settings("load", LoadSettings)
         if settings.gnss_topic and not settings.gnss:
             node.create_subscription(NavSatFix, settings.gnss_topic, self._on_fix, qos_profile_sensor_data)
-
-    def show(self, record: Record, origin_ns: int) -> None:
-        """This edge only listens."""
 
     def _on_fix(self, fix: NavSatFix) -> None:
         outlet = self.node.outlets[self.athlete.namespace]

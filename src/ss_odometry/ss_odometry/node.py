@@ -1,13 +1,16 @@
 """The odometry node."""
 
+from ss_core.ros.frames import TF
 from ss_core.ros.node import run
+from ss_core.ros.parameters import Section
 from ss_core.ros.stage_node import StageNode
 from ss_odometry.edges import OdometryEdge
+from ss_odometry.settings import OdometrySettings
 from ss_odometry.stage import OdometryStage
 
 
 def main() -> None:
-    run(lambda: StageNode("odometry", OdometryStage, [OdometryEdge]))
+    run(lambda: StageNode("odometry", OdometryStage, [Section("odometry", OdometrySettings), TF], [OdometryEdge]))
 
 
 if __name__ == "__main__":

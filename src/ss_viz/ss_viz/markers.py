@@ -1,6 +1,7 @@
-"""One athlete as a `MarkerArray` in the `world` frame."""
+"""One athlete as a `MarkerArray` in their root frame."""
 
 import textwrap
+from collections.abc import Sequence
 
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
@@ -10,6 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ss_core.anatomy.body import SIDES
 from ss_core.anatomy.skeleton import POINTS, Pose, Skeleton
 from ss_core.config import Athlete
+from ss_core.graph_settings import TfSettings
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
 from ss_core.records.calibration import Calibration
@@ -24,6 +26,7 @@ HEAD_WIDTH = 0.1
 TEXTS = {"athlete": (1.24, 0.055), "activity": (1.16, 0.08), "calibration": (1.06, 0.04)}  # height and size
 
 STAND_IN_ALPHA = 0.3
+TRAIL_WIDTH, TRAIL_COLOUR = 0.012, "#6fd6b4"
 CALIBRATING_COLOUR, CALIBRATED_COLOUR = "#f0e442", "#8fa3b5"
 LINE_CHARACTERS = 32  # a longer line would reach the next athlete
 
@@ -37,7 +40,9 @@ class Markers:
 
     def __init__(self, athlete: Athlete) -> None:
         self.skeleton = Skeleton(athlete)
-        self._header = Header(frame_id="world")
+        self._header = Header(frame_id=athlete.settings("tf", TfSettings).root)
+        self._trail = self._marker("trail", Marker.LINE_STRIP, TRAIL_WIDTH, TRAIL_COLOUR)
+        self._trail_end: tuple[float, float] | None = None
         self._points = {name: Point() for name in POINTS}
         self._bones = {}
         for segment in BONES:
@@ -49,10 +54,9 @@ class Markers:
         self._head = self._marker("head", Marker.SPHERE, HEAD_WIDTH)
         self._head.pose.position = self._points["head"]
         self._texts = {name: self._marker(name, Marker.TEXT_VIEW_FACING, size) for name, (_, size) in TEXTS.items()}
-        x_m, y_m, _ = self.skeleton.spot_m.tolist()
         for name, (height, _) in TEXTS.items():
-            self._texts[name].pose.position = Point(x=x_m, y=y_m, z=height * self.skeleton.height_m)
-        self._texts["athlete"].text = athlete.name
+            self._texts[name].pose.position.z = height * self.skeleton.height_m
+        self._texts["athlete"].text = _spaced(athlete.name)
         self._measured: list[str] | None = None
         self._figure: list[Marker] = []
         self._shown: set[str] = set()
@@ -60,23 +64,28 @@ class Markers:
     def note(self, record: Record) -> None:
         """Take up a label, a calibration state or a strain for the poses that follow."""
         if isinstance(record, Activity):
-            self._texts["activity"].text = record.label
+            self._texts["activity"].text = _spaced(record.label)
         elif isinstance(record, Calibration):
             text = self._texts["calibration"]
-            text.text = textwrap.fill(record.instruction, LINE_CHARACTERS)
+            text.text = _spaced(textwrap.fill(record.instruction, LINE_CHARACTERS))
             text.color = _colour(CALIBRATED_COLOUR if record.state == "done" else CALIBRATING_COLOUR)
         elif isinstance(record, Load):
             shown = colours(record)
             for side in SIDES:
                 self._bones[f"thigh_{side}"].color = _colour(shown[f"thigh_{side}"])
 
-    def draw(self, pose: Pose, stamp: Time) -> MarkerArray:
+    def draw(self, pose: Pose, stamp: Time, trail: Sequence[tuple[float, float]] = ()) -> MarkerArray:
         self._header.stamp = stamp
         for point, position in zip(self._points.values(), pose.points_m.tolist(), strict=True):
             point.x, point.y, point.z = position
+        for text in self._texts.values():
+            text.pose.position.x, text.pose.position.y = self._points["pelvis"].x, self._points["pelvis"].y
+        if trail and trail[-1] != self._trail_end:
+            self._trail_end, self._trail.points = trail[-1], [Point(x=x_m, y=y_m) for x_m, y_m in trail]
         if list(pose.q_world_segment) != self._measured:
             self._choose(list(pose.q_world_segment))
         markers = [*self._figure, *(text for text in self._texts.values() if text.text.strip())]
+        markers += [self._trail] if len(trail) > 1 else []
         before, self._shown = self._shown, {marker.ns for marker in markers}
         gone = [Marker(header=self._header, ns=name, action=Marker.DELETE) for name in sorted(before - self._shown)]
         return MarkerArray(markers=markers + gone)
@@ -97,9 +106,14 @@ class Markers:
     def _marker(self, name: str, kind: int, size: float, colour: str = MIDLINE_COLOUR) -> Marker:
         marker = Marker(header=self._header, ns=name, type=kind, color=_colour(colour))
         # RViz warns of a scale that the type does not use.
-        for axis in {Marker.LINE_LIST: "x", Marker.TEXT_VIEW_FACING: "z"}.get(kind, "xyz"):
+        for axis in {Marker.LINE_LIST: "x", Marker.LINE_STRIP: "x", Marker.TEXT_VIEW_FACING: "z"}.get(kind, "xyz"):
             setattr(marker.scale, axis, size * self.skeleton.height_m)
         return marker
+
+
+def _spaced(text: str) -> str:
+    """rviz2 draws a space a metre wide, whatever the text's size, and its font has no narrower one."""
+    return text.strip().replace(" ", "_")
 
 
 def _colour(colour: str) -> ColorRGBA:

@@ -3,9 +3,7 @@
 import time
 from typing import Any
 
-from geometry_msgs.msg import TransformStamped
 from std_msgs.msg import String
-from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
 
 from ss_core.anatomy.skeleton import spot_m
@@ -15,9 +13,11 @@ from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.load import Load
-from ss_core.ros.edge import place
+from ss_core.records.travel import Travel
+from ss_core.ros.frames import TF, Frames
 from ss_core.ros.node import GraphNode, run
 from ss_core.ros.qos import LATCHED
+from ss_viz.course import Course
 from ss_viz.markers import Markers
 from ss_viz.tap import Tap
 from ss_viz.urdf import robot_description
@@ -31,7 +31,8 @@ class _View:
         description.publish(String(data=robot_description(athlete)))
         self._publisher = node.create_publisher(MarkerArray, node.topic(athlete, "skeleton"), 10)
         self._markers = Markers(athlete)
-        self._tap = Tap(node, athlete, [BodyBlock, Calibration, Activity, Load], self._on_record)
+        self._course = Course(self._markers.skeleton)
+        self._tap = Tap(node, athlete, [BodyBlock, Travel, Calibration, Activity, Load], self._on_record)
         self._drawn_at = self._period_s = 0.0
 
     def watched(self) -> bool:
@@ -43,27 +44,28 @@ class _View:
         self._period_s = period_s or 0.0
 
     def _on_record(self, record: Record, message: Any) -> None:
-        if not isinstance(record, BodyBlock):
+        if not isinstance(record, BodyBlock | Travel):
             self._markers.note(record)
-        elif len(record) and time.monotonic() - self._drawn_at >= self._period_s:
-            self._drawn_at = time.monotonic()
-            pose = self._markers.skeleton.pose(record.q_world_segment[-1], record.angles[-1])
-            self._publisher.publish(self._markers.draw(pose, message.header.stamp))
-
-
-def _ground(athlete: Athlete) -> TransformStamped:
-    transform = TransformStamped(child_frame_id=f"{athlete.namespace}/ground")
-    transform.header.frame_id = "world"
-    place(transform, (1, 0, 0, 0), spot_m(athlete))
-    return transform
+        elif len(record):
+            self._course.push(record)
+            due = self._course.in_step == isinstance(record, Travel)
+            if due and time.monotonic() - self._drawn_at >= self._period_s:
+                self._drawn_at = time.monotonic()
+                self._publisher.publish(
+                    self._markers.draw(self._course.pose(), message.header.stamp, self._course.trail)
+                )
 
 
 class VizNode(GraphNode):
     def __init__(self) -> None:
-        super().__init__("viz")
+        super().__init__("viz", [TF])
         self._views = [_View(self, athlete) for athlete in self.athletes]
-        static = self.create_publisher(TFMessage, "/tf_static", LATCHED)
-        static.publish(TFMessage(transforms=[_ground(athlete) for athlete in self.athletes]))
+        self._frames = Frames(self)
+        for athlete in self.athletes:
+            self._frames.fix(athlete, "ground", spot_m(athlete))
+
+    def retune(self, changed: dict[str, Any]) -> None:
+        self._frames.refresh()
 
     def tick(self) -> None:
         watched = [view for view in self._views if view.watched()]

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from rclpy.subscription import Subscription
-
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.ros.node import GraphNode
@@ -17,10 +15,10 @@ class Tap:
         self, node: GraphNode, athlete: Athlete, kinds: Sequence[type[Record]], callback: Callable[[Any, Any], None]
     ) -> None:
         self._node, self._athlete, self._kinds, self._callback = node, athlete, kinds, callback
-        self._subscriptions: list[Subscription] = []
+        self._stops: list[Callable[[], Any]] = []
 
     def keep_open(self, wanted: bool) -> None:
-        if wanted and not self._subscriptions:
-            self._subscriptions = [self._node.subscribe(self._athlete, kind, self._callback) for kind in self._kinds]
-        while self._subscriptions and not wanted:
-            self._node.destroy_subscription(self._subscriptions.pop())
+        if wanted and not self._stops:
+            self._stops = [self._node.subscribe(self._athlete, kind, self._callback) for kind in self._kinds]
+        while self._stops and not wanted:
+            self._stops.pop()()

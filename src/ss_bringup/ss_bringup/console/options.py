@@ -62,6 +62,7 @@ graph = _group(
     click.option("--no-browser", is_flag=True, help="Do not open the dashboard."),
     click.option("--no-dashboard", is_flag=True, help="Do not serve the dashboard."),
     click.option("--no-record", is_flag=True, help="Write no bag."),
+    click.option("--record-topic", "others", multiple=True, metavar="TOPIC", help="Record this topic of yours too."),
     click.option("--duration", type=float, metavar="S", help="End after this much data."),
     click.option("--network", type=click.Choice(["loopback", "open"]), help="'open' lets other hosts see the graph."),
     click.option("--node", "nodes", multiple=True, metavar="NAME", help="Run only this node on this host."),
@@ -106,7 +107,7 @@ def overrides(**given: Any) -> dict[str, Any]:
         "gait": {"norms": path("norms")},
         "added": {"stages": list(get("added", ())) or None},
         "results": {"orientations": "orientations" in get("extras", ()) or None, "periods": path("periods")},
-        "record": {"enabled": off("no_record")},
+        "record": {"enabled": off("no_record"), "others": list(get("others", ())) or None},
         "dashboard": {"enabled": off("no_dashboard"), "open_browser": off("no_browser")},
         "graph": {
             "out": path("out"),

@@ -21,10 +21,15 @@ def run_session(file: Path | None, options: dict[str, Any], overwrite: bool) -> 
     folders = [folder.folder_of(session.out, session.config, athlete) for athlete in athletes]
     with claim([athlete.namespace for athlete in athletes], [node.name for node in session.nodes]):
         session.prepare(overwrite)
+        if warning := session.disk_warning():
+            terminal.say(warning)
         started = session.work.stat().st_mtime_ns
         try:
             with terminal.progress() as show:
-                status = Supervisor(session, terminal.say).run(_watcher(session, show))
+                supervisor = Supervisor(session, terminal.say)
+                status = supervisor.run(_watcher(session, show))
+            if not supervisor.wrote and not supervisor.running:
+                session.rescue()
         finally:
             folder.clean_up(session.out)
     for athlete, results in zip(athletes, folders, strict=True) if graph.RESULTS in session.nodes else ():

@@ -7,15 +7,19 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 
 import yaml
 
 from ss_bringup import graph
 from ss_bringup.live.plan import Plan
 
+LOOK_S = 0.1
 MAX_RESTARTS = 3  # within RESTART_WINDOW_S: a node that dies more often will not get better
 RESTART_WINDOW_S = 60.0
 STOP_S = 30.0  # for a node to end once it is told to; the results node takes what writing takes
+FROZEN_S = 30.0  # even an idle node ticks, so one that has not run for this long is stopped or deadlocked
 PR_SET_PDEATHSIG = 1
 # Without it, a node sets the path to the ROS wheels' libraries itself, whatever has become of ours.
 WHEELS_GUARD = "_ROS_WHEELS_BOOTSTRAP_COMPLETE"
@@ -35,6 +39,8 @@ class Supervisor:
         self.running: dict[graph.NodeSpec, subprocess.Popen[bytes]] = {}
         self.deaths: dict[graph.NodeSpec, list[float]] = {node: [] for node in plan.nodes}
         self.status = 0
+        self.wrote = False  # the results node has ended by itself
+        self._ran: dict[int, tuple[str, int]] = {}  # by process: its time on a core, and for how many looks that stood
         self._signals = 0
         self._stopped_at: float | None = None
 
@@ -45,7 +51,7 @@ class Supervisor:
             for node in self.plan.nodes:
                 self._start(node)
             while self.running and self._signals < 3:
-                time.sleep(0.1)
+                time.sleep(LOOK_S)
                 self._step()
                 watch()
         finally:
@@ -83,11 +89,24 @@ class Supervisor:
             elif self._stopped_at and time.monotonic() - self._stopped_at > STOP_S and node is not graph.RESULTS:
                 self.say(f"The {node.name} node does not end, and is killed.")
                 process.kill()
+            elif self._frozen(process.pid):
+                self.say(f"The {node.name} node has not run for {FROZEN_S:g} s, and is killed.")
+                process.kill()
         carriers = [node for node in self.plan.nodes if node.after is not None]
         if carriers and not any(node in self.running for node in carriers):
             self._stop()
 
+    def _frozen(self, pid: int) -> bool:
+        """It counts looks, not seconds: Ctrl-Z or a closed lid stops this process too."""
+        with suppress(OSError):
+            stat = Path(f"/proc/{pid}/task/{pid}")
+            file = stat / "schedstat" if (stat / "schedstat").exists() else stat / "status"  # it counts the switches
+            ran, (before, looks) = file.read_text(), self._ran.get(pid, ("", 0))
+            self._ran[pid] = ran, looks + 1 if ran == before else 0
+        return self._ran.get(pid, ("", 0))[1] == round(FROZEN_S / LOOK_S)
+
     def _on_exit(self, node: graph.NodeSpec, code: int) -> None:
+        self.wrote = self.wrote or (node is graph.RESULTS and code in (0, 2))
         if code == 2:  # it has said what is wrong with its input
             self.status = 2
             self._stop()

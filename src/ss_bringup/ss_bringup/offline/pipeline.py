@@ -17,7 +17,7 @@ from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock, ImuBlock
 from ss_core.stage import Stage
 from ss_driver.feeding.inputs import recording_of
-from ss_driver.samples.source import Recording
+from ss_driver.samples.source import Recording, marks_of
 
 BLOCK_S = 10.0  # long enough to hide the cost of a call, short enough to stay in the processor's cache
 
@@ -107,6 +107,8 @@ def write_results(
     """One recording through all stages, into the folder `target`."""
     with closing(SpooledSession(athlete, work)) as session:
         session.inputs += inputs
+        for mark in marks_of(recording):
+            session.push(mark)
         stages = [node.stage_class()(athlete) for node in graph.STAGES]
         for record in chain(stages, recording.blocks(block_s), None if causal else work):
             if isinstance(record, BodyBlock) or (isinstance(record, ImuBlock) and not causal):

@@ -7,19 +7,24 @@ from typing import Any
 from ss_bringup import graph
 from ss_bringup.results.folder import WORK, folder_of
 from ss_bringup.results.session import SpooledSession
+from ss_bringup.settings import ResultsSettings
 from ss_core.errors import InputError
+from ss_core.graph_settings import GraphSettings
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock, OrientationBlock
 from ss_core.records.gaps import GapFiller
 from ss_core.records.notice import Notice
 from ss_core.ros.node import run
 from ss_core.ros.outlet import Outlet
+from ss_core.ros.parameters import Section
 from ss_core.ros.peer import Peer
 
 
 class ResultsNode(Peer):
     def __init__(self) -> None:
-        super().__init__("results")
+        super().__init__(
+            "results", [Section("results", ResultsSettings), Section("graph", GraphSettings, prefixed=True)]
+        )
         self.out = self.required_out()
         self.sessions: dict[str, SpooledSession] = {}
         self.gaps: dict[str, GapFiller] = {}
@@ -47,16 +52,19 @@ class ResultsNode(Peer):
             self._keep(space, notice)
 
     def close(self) -> None:
-        from ss_bringup.results.writer import write
+        from ss_bringup.results.writer import write_live
 
         super().close()
         for space, session in self.sessions.items():
             try:
-                session.flush()
                 if self.outlets[space].lap:
                     session.warn("The input started over. These results cover its first pass.")
-                if session.duration_s:
-                    write(session, folder_of(self.out, self.config, session.athlete), causal=True)
+                sent = self.company.ended.get((graph.DRIVER.name, space))
+                write_live(
+                    session,
+                    folder_of(self.out, self.config, session.athlete),
+                    sent.time_s if sent and not sent.lap else 0.0,
+                )
             except InputError as error:
                 self.report(error)
 

@@ -53,6 +53,15 @@ def write(session: SpooledSession, folder: Path, causal: bool) -> None:
         deliver(session.folder, folder)
 
 
+def write_live(session: SpooledSession, folder: Path, sent_s: float) -> None:
+    """`sent_s` is how much data the driver has sent, as far as that is known."""
+    session.flush()
+    if session.duration_s:
+        if (lost_s := sent_s - session.duration_s) > 1 / session.rate_hz:
+            session.warn(f"The last {lost_s:.2f} s never reached the results. Analyze the bag to get them back.")
+        write(session, folder, causal=True)
+
+
 def _write_series(session: SpooledSession) -> list[str]:
     """Give the angles that have a column."""
     folder, rate_hz = session.folder, session.rate_hz

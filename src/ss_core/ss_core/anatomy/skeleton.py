@@ -12,13 +12,14 @@ from transforms3d.quaternions import qmult, quat2mat
 
 from ss_core.anatomy.body import ANGLES, JOINTS, SEGMENTS, SIDES
 from ss_core.config import Athlete
+from ss_core.graph_settings import TfSettings
 from ss_core.records.base import Array
 from ss_core.records.travel import Travel
 
 DEFAULT_HEIGHT_M = 1.8
 SPACING_M = 1.8  # between athletes: room for a kick
 ROW = 6  # athletes side by side; a squad in one row would be too small to see
-MAX_COAST_S = 0.2  # a few live blocks; a record that is further from the pose says little about it
+MAX_COAST_S = 0.4  # as late as a team's travel can be; a record that is further from the pose says little about it
 _ANKLE_GIVE = math.sin(math.radians(15))  # about what an ankle flexes either way in walking
 
 # Shares of body height, after Drillis and Contini. Each point is in its segment's frame.
@@ -57,14 +58,15 @@ JOINT_AXES = {
 class Pose:
     q_world_segment: dict[str, Array]  # wxyz, of the measured segments only
     points_m: Array  # (POINTS, 3) in the world frame
+    q_world_base: Array  # the pelvis, or without one an upright frame that faces where the legs do
 
     def point(self, name: str) -> Array:
         return self.points_m[POINTS.index(name)]
 
 
 def spot_m(athlete: Athlete) -> Array:
-    """Where on the ground an athlete is shown."""
-    row, column = divmod(athlete.index, ROW)
+    """Where on the ground an athlete starts. A frame of the user's own needs no room made around it."""
+    row, column = divmod(0 if athlete.settings("tf", TfSettings).parent_frame else athlete.index, ROW)
     return np.array([-row * SPACING_M, column * SPACING_M, 0.0])
 
 
@@ -90,7 +92,10 @@ class Skeleton:
             points[row : row + len(offsets)] = points[POINTS.index(segment)] + offsets @ turned[segment].T
             row += len(offsets)
         points[:, 2] -= points[_SOLES, 2].min()
-        return Pose(measured, points + self.spot_m)
+        half = math.atan2(turned["pelvis"][1, 0], turned["pelvis"][0, 0]) / 2
+        return Pose(
+            measured, points + self.spot_m, measured.get("pelvis", np.array([math.cos(half), 0, 0, math.sin(half)]))
+        )
 
     def moved(self, pose: Pose, travel: Travel, sample: int | None = None) -> Pose:
         """A `pose` where the athlete has travelled to. The odom frame has the world's axes, and lies at `spot_m`.
@@ -107,11 +112,22 @@ class Skeleton:
         points = (pose.points_m - self.spot_m) @ quat2mat(turn).T
         position_m[2] = 0.0 if travel.on_ground[row] else max(position_m[2] - points[0, 2], 0.0)
         turned = {segment: qmult(turn, q.tolist()) for segment, q in pose.q_world_segment.items()}
-        return Pose(turned if half else pose.q_world_segment, points + position_m + self.spot_m)
+        return Pose(turned, points + position_m + self.spot_m, qmult(turn, pose.q_world_base.tolist()))
 
     def upright(self) -> Pose:
         """The figure before anything is known."""
         return self.pose(np.full((len(SEGMENTS), 4), np.nan), np.full(len(ANGLES), np.nan))
+
+
+def hip_links(q_world_pelvis: Array, angles: Array) -> dict[str, tuple[Array, str]]:
+    """The URDF's bare links between a hip's three axes: each one's orientation, and the point where it lies."""
+    links = {}
+    for joint, axes in JOINT_AXES.items():
+        turned = q_world_pelvis
+        for index, name, axis in axes[:-1] if all(math.isfinite(angles[index]) for index, _, _ in axes) else ():
+            turned = qmult(turned, (math.cos(angles[index] / 2), *(math.sin(angles[index] / 2) * axis)))
+            links[f"{name}_link"] = turned, joint.distal
+    return links
 
 
 def _linked(q_world_segment: Array, angles: list[float]) -> dict[str, Array]:

@@ -5,6 +5,8 @@ from typing import ClassVar
 
 from ss_core.records.base import Record
 
+MAX_NAME = 200
+
 
 @dataclass
 class Mark(Record):

@@ -11,10 +11,9 @@ from ss_core.config import Athlete, ros_name
 from ss_core.records.base import Array
 from ss_core.records.blocks import MISSING, ImuBlock
 from ss_core.ros.convert import to_stamp
+from ss_core.ros.edge import ASK_S
 from ss_core.ros.node import GraphNode
 from ss_core.ros.qos import STREAM
-
-ASK_S = 0.2  # between looks for listeners: asking for every block costs as much as publishing it
 
 
 def sensor_names(block: ImuBlock) -> list[str]:

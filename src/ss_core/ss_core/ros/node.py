@@ -1,4 +1,4 @@
-"""The base of every node: config, record topics, and a main loop that ends cleanly on a signal."""
+"""The base of every node: config, parameters, record topics, and a main loop that ends cleanly on a signal."""
 
 import gc
 import json
@@ -6,23 +6,31 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from pathlib import Path
 from typing import Any, TypeVar
 
 import rclpy
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
+from rclpy.qos_overriding_options import QoSOverridingOptions, QoSPolicyKind
+from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
-from rclpy.subscription import Subscription
 
-from ss_core.config import Athlete, load_config
+from ss_core.config import Athlete, Config, load_config, merged
 from ss_core.errors import InputError
 from ss_core.graph_settings import GraphSettings
 from ss_core.records.base import Record
-from ss_core.records.blocks import Block
+from ss_core.records.blocks import Block, ImuBlock
+from ss_core.records.notice import Notice
 from ss_core.ros import wire
+from ss_core.ros.bundles import BUNDLES, Bundles
 from ss_core.ros.convert import message_type, to_record
+from ss_core.ros.parameters import Section
 from ss_core.ros.qos import LATCHED_HISTORY, STREAM
 
 try:  # it receives three times as cheaply; early Jazzy releases lack it
@@ -31,63 +39,150 @@ except ImportError:
     from rclpy.executors import SingleThreadedExecutor as Executor
 
 # On busy cores, raw data and joint angles come first. Labels and totals can wait a little, and pictures longer.
-NICENESS = {"har": 10, "gait": 10, "load": 10, "results": 10, "viz": 12, "dashboard": 12}
+NICENESS = {"odometry": 8, "recorder": 5, "har": 12, "gait": 12, "load": 12, "results": 12, "viz": 14, "dashboard": 14}
 
-# A message handled just after waking costs several times one in a row of them, as the caches are cold. So for a team,
-# the nodes that can afford the delay sleep between ticks and then take all that has come.
+# A call costs much the same for one block as for ten, and most just after waking, when the caches are cold. So from
+# TEAM athletes on, the nodes that can afford the delay sleep this long and then take all that has come in one go.
 TEAM = 4
-TEAM_NAP_S = {"har": 0.08, "gait": 0.08, "load": 0.08, "recorder": 0.08, "results": 0.2}
-MIN_SPIN_S = 0.005
+TEAM_NAP_S = {"odometry": 0.15, "har": 0.35, "gait": 0.35, "load": 0.35, "recorder": 0.1, "results": 0.35, "added": 0.1}
+MIN_SPIN_S = 0.002
+_POLICIES = [QoSPolicyKind.HISTORY, QoSPolicyKind.DEPTH, QoSPolicyKind.RELIABILITY, QoSPolicyKind.DURABILITY]
 
 R = TypeVar("R", bound=Record)
 
 
 class GraphNode(Node):
-    """Parameters: `config` (a YAML file) and `options` (JSON in the config's shape, laid over it)."""
+    """Its settings are the `config` file's, then those of `options`, then the typed parameters of its `sections`."""
 
     TICK_S = 0.1
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, sections: Sequence[Section] = ()) -> None:
+        self._qos_options = False
         super().__init__(f"ss_{name}", enable_rosout=False)
         self.role = name
-        file = self.text_parameter("config")
-        self.config = load_config(Path(file) if file else None, json.loads(self.text_parameter("options") or "{}"))
-        self.athletes = self.config.athletes
+        self.peers = self.text_parameter(
+            "peers", "The nodes that carry the session's data; none for a node alone."
+        ).split()
+        self._configure(sections)
         self.graph = self.config.settings("graph", GraphSettings)
+        team = len(self.athletes) >= TEAM
+        self.nap_s = TEAM_NAP_S.get(name, 0.0) if team else 0.0
+        self.bundles = Bundles(self, self.control_topic("all_")) if team and self.peers else None
+        self._qos_options = not team or any(key.startswith("qos_overrides.") for key in self._parameter_overrides)
         self.done = False
         self.handled = 0  # messages of data so far
         self.status = 0  # the process's exit status
 
-    def text_parameter(self, name: str) -> str:
-        return self.declare_parameter(name, "").value
+    def _configure(self, sections: Sequence[Section]) -> None:
+        file = self.text_parameter("config", "A YAML file of settings.")
+        self._file = Path(file) if file else None
+        self._options = json.loads(self.text_parameter("options", "JSON in the config's shape, laid over it.") or "{}")
+        self._options = merged(
+            self._options, {"athlete": self.text_parameter("athlete", "The athlete's name.") or None}
+        )
+        self._keys = {key.name: key for section in sections for key in section.keys()}  # noqa: SIM118
+        self._sections = sections
+        self._options, self.config = self._with([*self._parameter_overrides.values()])
+        values = {section: section.of(self.config).model_dump(mode="json") for section in sections}
+        for key in self._keys.values():
+            key.declare(self, values[key.section])
+        self.add_on_set_parameters_callback(self._check)
+        self.add_post_set_parameters_callback(self._apply)
+
+    def _with(self, parameters: list[Parameter]) -> tuple[dict[str, Any], Config]:
+        options = self._options
+        for parameter in parameters:
+            if parameter.name in self._keys:
+                options = merged(options, self._keys[parameter.name].option(parameter.value))
+        config = load_config(self._file, options)
+        for section in self._sections:
+            section.of(config)
+        return options, config
+
+    def _check(self, parameters: list[Parameter]) -> SetParametersResult:
+        try:
+            if any(parameter.name in self._keys for parameter in parameters):
+                self._with(parameters)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def _apply(self, parameters: list[Parameter]) -> None:
+        if changed := {parameter.name: parameter.value for parameter in parameters if parameter.name in self._keys}:
+            self._options, self.config = self._with(parameters)
+            self.retune(changed)
+
+    @property
+    def athletes(self) -> tuple[Athlete, ...]:
+        return self.config.athletes
+
+    def text_parameter(self, name: str, description: str) -> str:
+        descriptor = ParameterDescriptor(description=description, read_only=True)
+        given = self._parameter_overrides.get(name)  # an athlete called 9 arrives as a number
+        return self.declare_parameter(name, str(given.value) if given else "", descriptor, ignore_override=True).value
 
     def topic(self, athlete: Athlete, name: str) -> str:
-        return f"/{athlete.namespace}/{name}"
+        """Relative, so that it follows the node's namespace."""
+        return f"{athlete.namespace}/{name}"
+
+    def control_topic(self, name: str) -> str:
+        return self.topic(self.athletes[0], f"graph/{name}")
+
+    def create_publisher(self, msg_type: Any, topic: str, qos_profile: Any, **options: Any) -> Any:
+        return super().create_publisher(msg_type, topic, copy(qos_profile), **self._overridable(topic) | options)
+
+    def create_subscription(self, msg_type: Any, topic: str, callback: Any, qos_profile: Any, **options: Any) -> Any:
+        return super().create_subscription(
+            msg_type, topic, callback, copy(qos_profile), **self._overridable(topic) | options
+        )
+
+    def _overridable(self, topic: str) -> dict[str, Any]:
+        """A team has hundreds of topics, so their `qos_overrides` are declared only if one is given."""
+        wanted = self._qos_options and "/graph/" not in topic
+        return {"qos_overriding_options": QoSOverridingOptions(_POLICIES)} if wanted else {}
 
     def required_out(self) -> Path:
         if self.graph.out is None:
             raise InputError("no folder is named", "Name one.", file=self.config.file, place="graph.out")
         return self.graph.out
 
-    def subscribe(self, athlete: Athlete, kind: type[R], callback: Callable[[R, Any], None]) -> Subscription:
+    def bundled(self, kind: type[Record]) -> bool:
+        """Without our driver, raw blocks come from a player that knows only the public topics."""
+        rare = kind.LATCHED or kind is Notice
+        return bool(self.bundles) and not rare and (kind is not ImuBlock or "driver" in self.peers)
+
+    def subscribe_raw(
+        self, athlete: Athlete, kind: type[Record], callback: Callable[[bytes], None], qos: QoSProfile = STREAM
+    ) -> Callable[[], Any]:
+        """Call back with the bytes of each message of a kind. Give what ends that."""
+        if self.bundles and self.bundled(kind):
+            depth = BUNDLES.depth * qos.depth // STREAM.depth
+            return self.bundles.read(athlete.namespace, kind.TOPIC, callback, QoSProfile(depth=depth))
+        qos = LATCHED_HISTORY if kind.LATCHED else qos
+        subscription = self.create_subscription(
+            message_type(kind), self.topic(athlete, kind.TOPIC), callback, qos, raw=True
+        )
+        return lambda: self.destroy_subscription(subscription)
+
+    def subscribe(self, athlete: Athlete, kind: type[R], callback: Callable[[R, Any], None]) -> Callable[[], Any]:
         """Call back with each record of a kind, and something that has its message's `header` and `lap`."""
-        topic = self.topic(athlete, kind.TOPIC)
         if issubclass(kind, Block):
             decode = wire.Decoder(kind)
-            return self.create_subscription(
-                message_type(kind), topic, lambda data: callback(decode(data), wire.head_of(data)), STREAM, raw=True
-            )
-        return self.create_subscription(
-            message_type(kind),
-            topic,
-            lambda message: callback(to_record(kind, message), message),
-            LATCHED_HISTORY if kind.LATCHED else STREAM,
-        )
+            return self.subscribe_raw(athlete, kind, lambda data: callback(decode(data), wire.head_of(data)))
+
+        def on_bytes(data: bytes) -> None:
+            message = deserialize_message(data, message_type(kind))
+            callback(to_record(kind, message), message)
+
+        return self.subscribe_raw(athlete, kind, on_bytes)
 
     def report(self, error: InputError) -> None:
         """Tell the user now, and end with status 2 later."""
         print(f"Error: {error}", file=sys.stderr, flush=True)
         self.status = 2
+
+    def retune(self, changed: dict[str, Any]) -> None:
+        """These parameters were set while the node runs. `config` and `athletes` have the new values."""
 
     def tick(self) -> None:
         """Called every TICK_S of wall time, whatever the ROS clock does."""
@@ -105,9 +200,10 @@ def run(make: Callable[[], GraphNode]) -> None:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):  # the events executor hangs under rclpy's own handlers
         signal.signal(number, lambda number, _: signals.append(number))
-    with suppress(AttributeError, OSError):
-        # Otherwise each message's receivers would preempt its sender at once. The threads of DDS inherit this.
-        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    if sys.platform == "linux":
+        with suppress(OSError):
+            # Otherwise each message's receivers would preempt its sender at once. The threads of DDS inherit this.
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()
@@ -128,19 +224,23 @@ def _spin(node: GraphNode, signals: list[int]) -> None:
     executor = Executor()
     executor.add_node(node)
     gc.freeze()  # a full collection over all that was imported would stall a block for 100 ms
-    os.nice(NICENESS.get(node.role, 0))  # on Linux, of this thread alone: DDS keeps receiving
-    nap_s = TEAM_NAP_S.get(node.role, 0.0) if len(node.athletes) >= TEAM else 0.0
+    if sys.platform == "linux":
+        os.nice(NICENESS.get(node.role, 0))  # of this thread alone: DDS keeps receiving
     busy = False
     while not node.done:
         if signals:
             signals.clear()
             node.interrupt()
         node.tick()
-        if nap_s and not busy:
-            time.sleep(nap_s)
-        due = time.monotonic() + max(node.TICK_S - nap_s, MIN_SPIN_S)
+        if node.bundles:
+            node.bundles.send()
+        if node.nap_s and not busy:
+            time.sleep(node.nap_s)
+        due = time.monotonic() + node.TICK_S
         while (now := time.monotonic()) < due:
             before = node.handled
-            executor.spin_once(due - now)
+            executor.spin_once(MIN_SPIN_S if node.nap_s else due - now)
             busy = node.handled != before
+            if node.nap_s and not busy and time.monotonic() - now >= MIN_SPIN_S:
+                break  # all that had come is taken
     executor.remove_node(node)

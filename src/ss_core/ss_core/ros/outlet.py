@@ -4,13 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from rclpy.serialization import serialize_message
+
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import Block
 from ss_core.records.notice import Notice
 from ss_core.ros import wire
 from ss_core.ros.convert import message_type, to_message, to_stamp
-from ss_core.ros.edge import Edge
+from ss_core.ros.edge import Audience, Edge
 from ss_core.ros.node import GraphNode
 from ss_core.ros.qos import qos_of
 
@@ -27,6 +29,11 @@ class Outlet:
             kind.TOPIC: node.create_publisher(message_type(kind), node.topic(athlete, kind.TOPIC), qos_of(kind))
             for kind in kinds
         }
+        self._bundles = node.bundles
+        # What travels in bundles is sent on its public topic only while somebody listens there.
+        self._audiences = {kind.TOPIC: Audience(self.publishers[kind.TOPIC]) for kind in kinds if node.bundled(kind)}
+        for topic in self._audiences if node.bundles else ():
+            node.bundles.offer(topic)  # type: ignore[union-attr]
         self.edges = [edge(node, athlete) for edge in edges]
         self.notices: dict[str, Notice] = {}
         self.origin_ns = 0
@@ -46,7 +53,12 @@ class Outlet:
             message.header.stamp = to_stamp(self.origin_ns, self.time_s if stamp_s is None else stamp_s)
             message.lap, message.seq = self.lap, seq
         self.published[record.TOPIC] += 1
-        self.publishers[record.TOPIC].publish(message)
+        audience = self._audiences.get(record.TOPIC)
+        if self._bundles and audience is not None:
+            message = message if isinstance(message, bytes) else serialize_message(message)
+            self._bundles.add(self.athlete.namespace, record.TOPIC, message)
+        if audience is None or audience:
+            self.publishers[record.TOPIC].publish(message)
         if isinstance(record, Notice):
             self.notices[record.key] = record
         for edge in self.edges:

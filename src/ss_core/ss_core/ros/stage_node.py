@@ -8,19 +8,26 @@ from typing import Any
 
 from ss_core.errors import InputError
 from ss_core.records.base import Record
-from ss_core.records.blocks import Block
+from ss_core.records.blocks import Block, join
 from ss_core.records.gaps import GapFiller
 from ss_core.records.notice import Notice
 from ss_core.ros.edge import Edge
 from ss_core.ros.outlet import Outlet
+from ss_core.ros.parameters import Section
 from ss_core.ros.peer import Peer
 from ss_core.stage import Stage
 from ss_core.storage.checkpoint import Checkpoint
 
+MAX_HELD = 2000  # samples that a napping node joins into one block: beyond, the calls no longer get cheaper
+
 
 class StageNode(Peer):
-    def __init__(self, name: str, kind: type[Stage], edges: Sequence[type[Edge]] = ()) -> None:
-        super().__init__(name)
+    def __init__(
+        self, name: str, kind: type[Stage], sections: Sequence[Section], edges: Sequence[type[Edge]] = ()
+    ) -> None:
+        super().__init__(name, sections)
+        self._held: dict[str, list[Block]] = {athlete.namespace: [] for athlete in self.athletes}
+        self._worked_s = 0.0
         self.kind = kind
         self.stages: dict[str, Stage] = {}
         self.gaps: dict[str, GapFiller] = {}
@@ -40,7 +47,26 @@ class StageNode(Peer):
     def inputs(self, space: str) -> list[str]:
         return [kind.TOPIC for kind in self.kind.INPUTS]
 
+    def tick(self) -> None:
+        if self.awake_s - self._worked_s >= self.nap_s:
+            self._worked_s = self.awake_s
+            for space in self._held:
+                self._work_off(space)
+        super().tick()
+
+    def retune(self, changed: dict[str, Any]) -> None:
+        super().retune(changed)
+        for athlete in self.athletes:
+            outlet = self.outlets[athlete.namespace]
+            outlet.athlete = athlete
+            self.stages[athlete.namespace].retune(athlete)
+            for name, value in changed.items() if outlet.time_s else ():
+                if not name.startswith("tf."):
+                    text = f"The {self.role} node's {name} was changed to {value} at {outlet.time_s:.1f} s."
+                    outlet.publish(Notice(f"{self.role}/changed_{name}", "warn", text))
+
     def end(self, space: str, missing: Counter[str]) -> None:
+        self._work_off(space)
         self.attempt(space, self.stages[space].finish)
         if notice := self.loss_notice(missing):
             self.outlets[space].publish(notice)
@@ -72,6 +98,7 @@ class StageNode(Peer):
     def _on_record(self, space: str, record: Record, message: Any) -> None:
         outlet = self.outlets[space]
         if message.lap > outlet.lap:
+            self._work_off(space)
             if outlet.time_s:
                 if not outlet.finished:
                     self.attempt(space, self.stages[space].finish)
@@ -82,11 +109,27 @@ class StageNode(Peer):
             return
         self.heard(space, record.TOPIC)
         if not isinstance(record, Block):
-            self.attempt(space, partial(self.stages[space].push, record))
+            self._push(space, record)
             return
         outlet.origin_ns, outlet.time_s = record.imu.origin_ns, record.imu.end / record.imu.rate_hz
         for item in self.gaps[space].push(record):
             if isinstance(item, Notice):
                 outlet.publish(item)
-            else:
-                self.attempt(space, partial(self.stages[space].push, item))
+            elif isinstance(item, Block):
+                held = self._held[space]
+                if held and (item.imu.segments != held[0].imu.segments or item.imu.end - held[0].imu.first > MAX_HELD):
+                    self._work_off(space)
+                held.append(item)
+        if not self.nap_s:
+            self._work_off(space)
+
+    def _work_off(self, space: str) -> None:
+        if held := self._held[space]:
+            block = join(held)
+            held.clear()
+            self._push(space, block)
+
+    def _push(self, space: str, record: Record) -> None:
+        for edge in self.outlets[space].edges:
+            edge.see(record)
+        self.attempt(space, partial(self.stages[space].push, record))

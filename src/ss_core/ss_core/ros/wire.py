@@ -42,7 +42,7 @@ def encode(block: Block, stamp_ns: int, lap: int, seq: int) -> bytes:
     imu = block.imu
     data = bytearray(PREAMBLE + _HEAD.pack(*divmod(stamp_ns, 10**9), 1, lap, seq))
     data += b"" if imu is block else _NO_HEAD
-    data += _CLOCK.pack(imu.first, imu.rate_hz, imu.origin_ns) + _names(imu.sensors, imu.segments)
+    data += _CLOCK.pack(imu.first, imu.rate_hz, imu.origin_ns) + cdr_strings(imu.sensors, imu.segments)
     parts: Any = (imu,) if imu is block else (imu, block)
     for part in parts:
         for name, dtype in _arrays(part.__class__):
@@ -70,7 +70,7 @@ class Decoder:
         if not (plain and self._names and data.startswith(self._names, at)):
             block = to_record(self._kind, deserialize_message(data, message_type(self._kind)))
             self._sensors, self._segments = block.imu.sensors, block.imu.segments
-            self._names = _names(self._sensors, self._segments)
+            self._names = cdr_strings(self._sensors, self._segments)
             return block
         arrays, at = _take(ImuBlock, data, at + len(self._names))
         first, rate_hz, origin_ns = _CLOCK.unpack_from(data, self._clock_at)
@@ -96,7 +96,7 @@ def _arrays(kind: type) -> list[tuple[str, np.dtype[Any]]]:
 
 
 @lru_cache(maxsize=256)
-def _names(*lists: tuple[str, ...]) -> bytes:
+def cdr_strings(*lists: tuple[str, ...]) -> bytes:
     data = b""
     for names in lists:
         data += bytes(-len(data) % 4) + _COUNT.pack(len(names))

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
+from ss_core.records.mark import Mark
 from ss_core.records.notice import Notice
-from ss_driver.samples.source import STRETCH_S, LiveSource, Recording
+from ss_driver.samples.source import STRETCH_S, LiveSource, Recording, marks_of
 
-Item = ImuBlock | Notice
+Item = ImuBlock | Notice | Mark
 
 
 def _read_ahead(items: Iterator[Item], count: int) -> Iterator[Item]:
@@ -37,8 +38,9 @@ class Replay:
     def rewind(self, skip: int = 0) -> None:
         self._items = _read_ahead(self.recording.blocks(self.block_s), self._ahead)
         self._next = next(self._items, None)  # reading ahead keeps the first chunk's cost out of the timing
-        while self._next is not None and skip and (isinstance(self._next, Notice) or self._next.end <= skip):
+        while self._next is not None and skip and (not isinstance(self._next, ImuBlock) or self._next.end <= skip):
             self._next = next(self._items, None)
+        self._marks = deque(mark for mark in marks_of(self.recording) if mark.time_s * self.recording.rate_hz >= skip)
         self.started = False
 
     def start(self, origin_ns: int, now_ns: int) -> None:
@@ -52,8 +54,10 @@ class Replay:
 
     def poll(self, now_ns: int, until_s: float) -> Iterator[Item]:
         due_s = min((now_ns - self._zero_ns) * 1e-9 * self.speed, until_s)
-        while (item := self._next) is not None and (isinstance(item, Notice) or item.stamp_s <= due_s):
-            yield item if isinstance(item, Notice) else replace(item, origin_ns=self._origin_ns)
+        while (item := self._next) is not None and (not isinstance(item, ImuBlock) or item.stamp_s <= due_s):
+            yield replace(item, origin_ns=self._origin_ns) if isinstance(item, ImuBlock) else item
+            while self._marks and isinstance(item, ImuBlock) and self._marks[0].time_s <= item.end / item.rate_hz:
+                yield self._marks.popleft()
             self._next = next(self._items, None)
 
 

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
+from ss_core.records.mark import Mark
 from ss_core.records.notice import Notice
 from ss_core.tables.text import counted
 from ss_driver.clock.timeline import MAX_SPAN_S
@@ -18,7 +20,7 @@ from ss_driver.samples.segments import assign
 from ss_driver.samples.source import STRETCH_S
 from ss_driver.settings.source import SourceSettings
 
-BLOCK, NOTICE = "ss_msgs/msg/ImuBlock", "ss_msgs/msg/Notice"
+BLOCK, NOTICE, MARK = "ss_msgs/msg/ImuBlock", "ss_msgs/msg/Notice", "ss_msgs/msg/Mark"
 LATE_START_S = 60.0  # a bag that starts later into its session is timed from its own first block
 
 
@@ -28,7 +30,8 @@ class BlockRecording:
     def __init__(self, bag: Bag, settings: SourceSettings, athlete: str | None) -> None:
         self._bag = bag
         topics = bag.topics(BLOCK)
-        self._topic = topics[0] if len(topics) == 1 else f"/{athlete}/imu"
+        theirs = [topic for topic in topics if topic.endswith(f"/{athlete}/imu")]
+        self._topic = topics[0] if len(topics) == 1 else next(iter(theirs), "")
         if self._topic not in topics:
             names = ", ".join(topic.strip("/").removesuffix("/imu") for topic in topics)
             raise InputError("the bag holds several athletes", f"Choose one with --athlete: {names}.", file=bag.path)
@@ -37,17 +40,18 @@ class BlockRecording:
             raise InputError("the bag lacks the definition of its blocks", remedy, file=bag.path)
         self._store = get_typestore(Stores.EMPTY)
         with bag.reading(), closing(bag.messages(self._topic)) as messages:
-            for msgtype in {BLOCK, NOTICE} & set(bag.definitions):
+            for msgtype in {BLOCK, NOTICE, MARK} & set(bag.definitions):
                 self._store.register(get_types_from_msg(bag.definitions[msgtype], msgtype))
             data = next(messages)[2]
             self._lap, self._head = self._block(data)
+            lengths = [len(self._block(data)[1]) for _, _, data in islice(messages, 3)]  # a joined first may be short
         head = self._head
         if not 1 <= head.rate_hz <= 10_000:
             raise InputError(f"its blocks claim {head.rate_hz:g} Hz", "The bag is damaged.", file=bag.path)
         self.sensors, self.rate_hz = head.sensors, head.rate_hz
         self.segments = assign(head.sensors, settings.map, bag.path, stated=head.segments)
         self._shift = head.first if head.first > LATE_START_S * head.rate_hz else 0
-        self.duration_s = bag.counts[self._topic] * len(head) / head.rate_hz
+        self.duration_s = bag.counts[self._topic] * max(lengths, default=len(head)) / head.rate_hz
 
     def _block(self, data: bytes) -> tuple[int, ImuBlock]:
         message = vars(self._store.deserialize_cdr(data, BLOCK))
@@ -57,6 +61,16 @@ class BlockRecording:
         if {len(block.gyr), len(block.flags), len(block.mag) or len(block)} != {len(block)}:
             raise ValueError("a block's arrays differ in length")
         return message["lap"], block
+
+    def marks(self) -> list[Mark]:
+        topic = self._topic.removesuffix("imu") + Mark.TOPIC
+        with self._bag.reading():
+            found = [vars(self._store.deserialize_cdr(data, MARK)) for _, _, data in self._bag.messages(topic)]
+        return [
+            Mark(mark["time_s"] - self._shift / self.rate_hz, mark["name"])
+            for mark in found
+            if mark["lap"] == self._lap
+        ]
 
     def _records(self) -> Iterator[ImuBlock | Notice]:
         like = replace(self._head, segments=self.segments)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from ss_core.records.blocks import ImuBlock
+from ss_core.records.mark import Mark
 from ss_core.records.notice import Notice
 
 STRETCH_S = 10.0  # of a recording, resampled at a time, whatever the block size: so no sample depends on that
@@ -18,6 +19,11 @@ class Recording(Protocol):
     def blocks(self, block_s: float) -> Iterator[ImuBlock | Notice]:
         """Contiguous blocks from sample 0, in bounded memory. The samples do not depend on `block_s`."""
         ...
+
+
+def marks_of(recording: Recording) -> list[Mark]:
+    """Only our own bags hold any."""
+    return recording.marks() if hasattr(recording, "marks") else []
 
 
 class LiveSource(Protocol):

@@ -23,10 +23,10 @@ def axis_matrix(axes: str) -> Array:
 class Units(Settings):
     """Each replaces the unit that the input states or implies."""
 
-    acc: str | None = None
-    gyr: str | None = None
-    mag: str | None = None
-    time: str | None = None
+    acc: str | None = Field(default=None, description="The unit of the accelerometer.")
+    gyr: str | None = Field(default=None, description="The unit of the gyroscope.")
+    mag: str | None = Field(default=None, description="The unit of the magnetometer.")
+    time: str | None = Field(default=None, description="The unit of the time stamps.")
 
     @field_validator("*")
     @classmethod
@@ -37,9 +37,9 @@ class Units(Settings):
 
 
 class Axes(Settings):
-    acc: str = "x,y,z"
-    gyr: str = "x,y,z"
-    mag: str = "x,y,z"
+    acc: str = Field(default="x,y,z", description="Our x, y and z in the accelerometer's axes.")
+    gyr: str = Field(default="x,y,z", description="Our x, y and z in the gyroscope's axes.")
+    mag: str = Field(default="x,y,z", description="Our x, y and z in the magnetometer's axes.")
 
     @field_validator("*", mode="before")
     @classmethod
@@ -52,8 +52,12 @@ class Axes(Settings):
 class Fitting(Settings):
     units: Units = Units()
     axes: Axes = Axes()
-    gyr_range_dps: float | None = Field(default=None, gt=0)  # without it, clipping is told from flat peaks
-    acc_range_g: float | None = Field(default=None, gt=0)
-    delay_s: float = Field(default=0.0, ge=-5, le=5)  # by which the samples are later than their stamps say
-    delay_s_per_s: float = Field(default=0.0, ge=-0.1, le=0.1)  # by which that delay grows
-    repair: bool = True  # corrupt samples, wraps, a wrong accelerometer range and a gyroscope's offset
+    gyr_range_dps: float | None = Field(
+        default=None, gt=0, description="The gyroscope's range; without it, clipping is told from flat peaks."
+    )
+    acc_range_g: float | None = Field(default=None, gt=0, description="The accelerometer's range.")
+    delay_s: float = Field(
+        default=0.0, ge=-5, le=5, description="By which the samples are later than their stamps say."
+    )
+    delay_s_per_s: float = Field(default=0.0, ge=-0.1, le=0.1, description="By which that delay grows.")
+    repair: bool = Field(default=True, description="Mend corrupt samples, wraps and a wrong accelerometer range.")

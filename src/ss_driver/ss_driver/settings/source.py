@@ -25,29 +25,33 @@ class SensorColumns(Settings):
 class Columns(Settings):
     """For a table whose header does not explain itself."""
 
-    time: ColumnName | None = None
-    counter: ColumnName | None = None
-    id: ColumnName | None = None  # says which sensor a row is from
+    time: ColumnName | None = Field(default=None, description="The column of time stamps.")
+    counter: ColumnName | None = Field(default=None, description="The column that counts samples.")
+    id: ColumnName | None = Field(default=None, description="The column that says which sensor a row is from.")
     sensors: dict[str, SensorColumns] = Field(
-        default_factory=dict, max_length=MAX_SENSORS
-    )  # "*": named after each file
-    ignore: list[ColumnName] = Field(default_factory=list)
+        default_factory=dict, max_length=MAX_SENSORS, description="Each sensor's columns; * is named after each file."
+    )
+    ignore: list[ColumnName] = Field(default_factory=list, description="Columns to leave out.")
 
 
 class SourceSettings(Fitting):
     """Its units, axes and ranges hold for all sensors; `sensors` changes them for those with TEXT in their name."""
 
-    path: SettingsPath | None = None
-    reader: CodeName = "auto"  # or a lab's own
-    map: dict[str, str] = Field({})
-    rate_hz: float | None = Field(None, ge=5, le=5000)
-    max_gap_s: float = Field(MAX_GAP_S, ge=0, le=2)
+    path: SettingsPath | None = Field(default=None, description="A file, a folder of per-sensor files, or a bag.")
+    reader: CodeName = Field(default="auto", description="auto, or a lab's own.")
+    map: dict[str, str] = Field(default={}, description="Text in a sensor's name, and its segment.")
+    rate_hz: float | None = Field(
+        default=None, ge=5, le=5000, description="The sample rate, where the input states none."
+    )
+    max_gap_s: float = Field(default=MAX_GAP_S, ge=0, le=2, description="The longest gap that may be bridged.")
     columns: Columns = Columns()
-    sensors: dict[str, Fitting] = Field({})
-    devices: list[DeviceSettings] = Field([], max_length=MAX_SENSORS)
-    device_calibration: SettingsPath | None = None
-    align: Literal["clock", "starts", "jumps"] = "clock"
-    simulate: SimulatorSettings | None = None
+    sensors: dict[str, Fitting] = Field(default={}, description="Units, axes and ranges of single sensors.")
+    devices: list[DeviceSettings] = Field(default=[], max_length=MAX_SENSORS, description="Live devices and topics.")
+    device_calibration: SettingsPath | None = Field(default=None, description="A file from 'shorts calibrate-sensors'.")
+    align: Literal["clock", "starts", "jumps"] = Field(
+        default="clock", description="How the clocks of separate files are matched."
+    )
+    simulate: SimulatorSettings | None = Field(default=None, description="The settings of a simulated player.")
 
     def fitting_of(self, *names: str) -> Fitting:
         """For the sensor with this name, or in this file."""

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections import Counter, deque
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ss_core.anatomy.body import ANGLE_NAMES, SIDES
-from ss_core.anatomy.skeleton import Skeleton
+from ss_core.anatomy.skeleton import POINTS, Skeleton
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
@@ -18,8 +19,11 @@ from ss_core.records.blocks import BodyBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.load import LOADS, Load
 from ss_core.records.notice import Notice
+from ss_core.records.quality import Quality
+from ss_core.records.travel import Travel
+from ss_viz.course import Course
 from ss_viz.dashboard.health import Health
-from ss_viz.figure import colours, leg_strains
+from ss_viz.figure import colours, leg_strains, segment_colour
 
 WINDOW_S = 20.0  # of data on the charts: a sprint with its run-up, and single strides still apart
 CURVE_HZ = 100.0  # about a point a pixel
@@ -72,7 +76,9 @@ class Feed:
         self._lap = lap
         self._body: BodyBlock | None = None
         self._load: Load | None = None
-        self._health = Health()
+        self._course = Course(self._skeleton)
+        self._doubtful: list[str] = []
+        self._health, self._verdict = Health(), (-math.inf, {"level": "warn", "text": "waiting"})
         self._curves = {name: _Curve() for name in ("angle", "load", "strain")}
         self._label = ""
         self._since_s = math.nan  # where the totals begin: after 0 if this node started late
@@ -93,6 +99,13 @@ class Feed:
     def _take(self, record: Record) -> None:
         if isinstance(record, BodyBlock) and len(record):
             self._take_body(record)
+        elif isinstance(record, Travel) and len(record):
+            self._course.push(record)
+            self.version += self._course.in_step
+        elif isinstance(record, Quality):
+            self._doubtful = [
+                name for name, flag in zip(record.angles, record.flags, strict=True) if flag == "doubtful"
+            ]
         elif isinstance(record, Load):
             self._load = record
             self._curves["load"].extend([[record.time_s, *(record.running[index] for index in _HIP_LOADS)]])
@@ -106,12 +119,13 @@ class Feed:
 
     def _take_body(self, block: BodyBlock) -> None:
         self._body = block
+        self._course.push(block)
         self._health.push(block.imu)
         step = max(1, round(block.imu.rate_hz / CURVE_HZ))
         rows = slice(-block.imu.first % step, None, step)
         curve = np.column_stack([block.imu.times_s[rows], np.degrees(block.angles[rows][:, _HIPS])])
         self._curves["angle"].extend(curve.tolist())
-        self.version += 1
+        self.version += not self._course.in_step
 
     def _take_activity(self, activity: Activity) -> None:
         if not self._seconds:
@@ -126,6 +140,25 @@ class Feed:
             self._sprints[-1] = [self._sprints[-1][0], activity.end_s]
         while self._sprints and self._sprints[0][1] < activity.end_s - 2 * WINDOW_S:
             self._sprints.popleft()
+
+    def row(self) -> dict[str, Any]:
+        """The athlete's line in the squad, and the figure from its right side."""
+        with self._lock:
+            pose, load, now = self._course.pose(), self._load, time.monotonic()
+            if now - self._verdict[0] > HEALTH_PERIOD_S:
+                self._verdict = now, self._health.verdict(self._calibration)
+            row: dict[str, Any] = {"label": self._label, "health": self._verdict[1], **self._course.totals()}
+            row["time_s"] = self._body.stamp_s if self._body else math.nan
+        points = (pose.points_m - pose.point("pelvis") * (1, 1, 0)) / self._skeleton.height_m
+        left = points[POINTS.index("thigh_l"), :2] - points[POINTS.index("thigh_r"), :2]
+        ahead = points[:, :2] @ (left[1], -left[0]) / (math.hypot(*left) or 1.0)
+        hips = [value for value in (load.hip_load_l, load.hip_load_r) if math.isfinite(value)] if load else []
+        return row | {
+            "player_load": load.player_load if load else math.nan,
+            "hip_load": sum(hips) if hips else math.nan,
+            "side_view": np.column_stack([ahead, points[:, 2]]).tolist(),
+            "colours": {segment: segment_colour(segment) for segment in pose.q_world_segment},
+        }
 
     def frame(self, cursor: Cursor) -> dict[str, Any]:
         """The present state, and the points that `cursor` has not seen. Unknown numbers are NaN."""
@@ -151,11 +184,15 @@ class Feed:
                 frame["health"] = self._health.describe(calibration)
                 cursor.health_s = time_s
             cursor.lap, cursor.version = self._lap, self.version
+            pose, trail = self._course.pose(), np.reshape(self._course.trail, (-1, 2))
+            frame |= self._course.totals()
+            frame["doubtful"] = [name.replace("_", " ") for name in self._doubtful]
         cursor.curves_s = seen_s | {name: rows[-1][0] for name, rows in curves.items() if rows}
-        pose = self._skeleton.pose(body.q_world_segment[-1], body.angles[-1]) if body else self._skeleton.upright()
-        shown = colours(load)
+        shown, height_m, below_m = colours(load), self._skeleton.height_m, pose.point("pelvis") * (1, 1, 0)
         return frame | {
-            "points": ((pose.points_m - self._skeleton.spot_m) / self._skeleton.height_m).tolist(),
+            "points": ((pose.points_m - below_m) / height_m).tolist(),
+            "at": (below_m[:2] / height_m).tolist(),
+            "trail": ((trail - below_m[:2]) / height_m).tolist(),
             "colours": {segment: shown[segment] for segment in pose.q_world_segment},
             "worn": list(body.imu.segments) if body else [],
             "totals": {name: getattr(load, name, math.nan) for name in LOADS},

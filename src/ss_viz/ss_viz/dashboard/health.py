@@ -4,8 +4,10 @@ import math
 from collections import deque
 from typing import Any
 
+import numpy as np
+
 from ss_core.anatomy.body import SEGMENTS
-from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED, MISSING, ImuBlock
+from ss_core.records.blocks import ACC_CLIPPED, BRIDGED, GYR_CLIPPED, MISSING, NOT_WORN, ImuBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
 
@@ -52,6 +54,15 @@ class Health:
         sensors.sort(key=lambda sensor: _ORDER.get(sensor["segment"], len(_ORDER)))
         return {"sensors": sensors, "warnings": [n.text for rest in about.values() for n in rest if n.level != "ok"]}
 
+    def verdict(self, calibration: Calibration | None) -> dict[str, str]:
+        """The worst sensor, in a few words."""
+        sensors = self.describe(calibration)["sensors"]
+        worst = max(sensors, key=lambda sensor: LEVELS.index(sensor["level"]), default=None)
+        if worst is None or worst["level"] == "ok":
+            return {"level": "ok", "text": f"{len(sensors)} fine"} if worst else {"level": "warn", "text": "waiting"}
+        text = "warning" if worst["text"].endswith("Hz") else worst["text"]
+        return {"level": worst["level"], "text": f"{worst['segment'] or worst['name']}: {text}"}
+
     def _state(self, index: int, notices: list[Notice]) -> dict[str, Any]:
         link = next((notice.measures for notice in notices if notice.key.endswith("/health")), {})
         level, text = self._flow(index, link)
@@ -68,12 +79,14 @@ class Health:
             return "warn", "waiting"
         newest = self._blocks[-1]
         # When every sensor is silent no block comes to say so, but the driver's notice does.
+        if (newest.flags[:, index] & NOT_WORN).all():
+            return "warn", "not worn"
         if link.get("rate_hz") == 0 or (newest.flags[:, index] & MISSING).all():
             return "error", "no signal"
-        flags = [flag for block in self._blocks for flag in block.flags[:, index].tolist()]
-        lost = max(sum(1 for flag in flags if flag & (MISSING | BRIDGED)) / len(flags), link.get("loss", 0.0))
+        flags = np.concatenate([block.flags[:, index] for block in self._blocks])
+        lost = max(np.count_nonzero(flags & (MISSING | BRIDGED)) / len(flags), link.get("loss", 0.0))
         if lost > LOSSY_SHARE:
             return "warn", f"{lost:.0%} lost"
-        if any(flag & (GYR_CLIPPED | ACC_CLIPPED) for flag in flags):
+        if (flags & (GYR_CLIPPED | ACC_CLIPPED)).any():
             return "warn", "saturated"
         return "ok", f"{link.get('rate_hz', newest.rate_hz):.0f} Hz"

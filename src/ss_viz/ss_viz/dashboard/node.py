@@ -1,4 +1,4 @@
-"""The dashboard node: records into the feeds, and the pages' requests to the `recalibrate` services."""
+"""The dashboard node: records into the feeds, and the pages' requests to the `recalibrate` and `mark` services."""
 
 import os
 import sys
@@ -10,6 +10,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.subscription import Subscription
 from rclpy.task import Future
+from ss_msgs.srv import AddMark
 from std_srvs.srv import Trigger
 
 from ss_core.config import Athlete
@@ -19,15 +20,18 @@ from ss_core.records.blocks import BodyBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.load import Load
 from ss_core.records.notice import Notice
+from ss_core.records.quality import Quality
+from ss_core.records.travel import Travel
 from ss_core.ros.node import GraphNode, run
+from ss_core.ros.parameters import Section
 from ss_viz.dashboard.feed import Feed
 from ss_viz.dashboard.server import Reply, Server
 from ss_viz.dashboard.settings import DashboardSettings
 from ss_viz.tap import Tap
 
 LINGER_S = 5.0  # an athlete is followed this much longer than a page shows them, so a reload leaves no gap
-ANSWER_S = 5.0  # for the calibration node
-NO_ANSWER = "The calibration node does not answer."
+ANSWER_S = 5.0
+NO_ANSWER = "The {} node does not answer."
 _LEVELS = {DiagnosticStatus.OK: "ok", DiagnosticStatus.WARN: "warn"}
 
 
@@ -36,11 +40,14 @@ class _Follower:
 
     def __init__(self, node: GraphNode, athlete: Athlete) -> None:
         self.feed = Feed(athlete)
-        for kind in (Calibration, Activity, Event):
+        for kind in (Calibration, Activity, Event, Quality):
             node.subscribe(athlete, kind, self._on_record)
-        self._tap = Tap(node, athlete, [BodyBlock, Load], self._on_record)
-        self._client = node.create_client(Trigger, node.topic(athlete, "recalibrate"))
-        self._calls: list[tuple[Future, Reply, float]] = []
+        self._tap = Tap(node, athlete, [BodyBlock, Travel, Load], self._on_record)
+        self._clients = {
+            "calibration": node.create_client(Trigger, node.topic(athlete, "recalibrate")),
+            "driver": node.create_client(AddMark, node.topic(athlete, "mark")),
+        }
+        self._calls: list[tuple[Future, Reply, float, str]] = []
         self._wanted_until = 0.0
 
     def tick(self, watched: bool) -> None:
@@ -49,16 +56,16 @@ class _Follower:
             self._wanted_until = now + LINGER_S
         self._tap.keep_open(watched or now < self._wanted_until)
         while self._calls and (self._calls[0][0].done() or now > self._calls[0][2]):
-            call, reply, _ = self._calls.pop(0)
+            call, reply, _, asked = self._calls.pop(0)
             answer: Any = call.result()
-            reply(answer.message if answer else NO_ANSWER)
-            self._client.remove_pending_request(call)
+            reply(answer.message if answer else NO_ANSWER.format(asked))
+            self._clients[asked].remove_pending_request(call)
 
-    def recalibrate(self, reply: Reply) -> None:
-        if self._client.service_is_ready():
-            self._calls.append((self._client.call_async(Trigger.Request()), reply, time.monotonic() + ANSWER_S))
+    def ask(self, node: str, request: Any, reply: Reply) -> None:
+        if self._clients[node].service_is_ready():
+            self._calls.append((self._clients[node].call_async(request), reply, time.monotonic() + ANSWER_S, node))
         else:
-            reply(NO_ANSWER)
+            reply(NO_ANSWER.format(node))
 
     def _on_record(self, record: Record, message: Any) -> None:
         self.feed.push(record, message.lap)
@@ -66,7 +73,7 @@ class _Follower:
 
 class DashboardNode(GraphNode):
     def __init__(self) -> None:
-        super().__init__("dashboard")
+        super().__init__("dashboard", [Section("dashboard", DashboardSettings)])
         settings = self.config.settings("dashboard", DashboardSettings)
         self._followers = [_Follower(self, athlete) for athlete in self.athletes]
         self._feeds = {follower.feed.athlete.namespace: follower.feed for follower in self._followers}
@@ -84,7 +91,10 @@ class DashboardNode(GraphNode):
             follower.tick(index in watched)
         while not self.server.recalibrations.empty():
             index, reply = self.server.recalibrations.get()
-            self._followers[index].recalibrate(reply)
+            self._followers[index].ask("calibration", Trigger.Request(), reply)
+        while not self.server.marks.empty():
+            index, name, reply = self.server.marks.get()
+            self._followers[index].ask("driver", AddMark.Request(name=name), reply)
         # Unlike `notices`, this topic repeats every standing notice, so a page opened late misses none.
         if watched and not self._diagnostics:
             self._diagnostics = self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 20)

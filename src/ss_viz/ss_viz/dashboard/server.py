@@ -29,6 +29,7 @@ from ss_viz.figure import BONES, SIDE_COLOURS, STRAIN_SCALE
 
 PAGE = Path(__file__).parents[1] / "data" / "dashboard"
 FRAME_PERIOD_S = 0.04  # the least between frames: under a block's 50 ms, so that jitter costs none
+SQUAD_PERIOD_S = 0.07
 POLL_S = 0.01
 STALL_S = 1.5  # with no block for this long, a frame goes out to say so
 MAX_PAGES = 16  # bounds what the dashboard can take from the graph
@@ -47,6 +48,7 @@ class Server:
         self.settings, self.feeds = settings, feeds
         self.pages: set[_Page] = set()
         self.recalibrations: queue.Queue[tuple[int, Reply]] = queue.Queue(MAX_PAGES)  # athlete, and how to answer
+        self.marks: queue.Queue[tuple[int, str, Reply]] = queue.Queue(MAX_PAGES + len(feeds))
         mine = {"server": self}
         routes: Any = [
             ("/feed", _Page, mine),
@@ -69,7 +71,8 @@ class Server:
 
     def watched(self) -> set[int | None]:
         """The athletes on the open pages."""
-        return {page.athlete for page in self.pages.copy()}
+        pages = self.pages.copy()
+        return set(range(len(self.feeds))) if any(page.squad for page in pages) else {page.athlete for page in pages}
 
     def close(self) -> None:
         if self._thread.is_alive():
@@ -121,11 +124,15 @@ class _File(_Guarded, StaticFileHandler):
 
 
 class _Page(_Guarded, WebSocketHandler):
-    """Takes `{"ask": "frame" | "recalibrate", "athlete": index}`. Tornado refuses a page of any other origin."""
+    """Takes `{"ask": "frame" | "squad" | "recalibrate" | "mark", "athlete": index, "name": the mark's}`.
+
+    Tornado refuses a page of any other origin.
+    """
 
     def initialize(self, server: Server) -> None:
         self.server = server
         self.athlete: int | None = None
+        self.squad = False
         self._cursor = Cursor()
         self._asked = asyncio.Event()
         self._sending: asyncio.Task[None] | None = None
@@ -149,13 +156,23 @@ class _Page(_Guarded, WebSocketHandler):
     async def on_message(self, message: str | bytes) -> None:
         try:
             request = json.loads(message)
-            ask, athlete = request["ask"], range(len(self.server.feeds)).index(request["athlete"])
+            ask, athlete = (
+                request["ask"],
+                range(len(self.server.feeds)).index(0 if request["ask"] == "squad" else request["athlete"]),
+            )
         except (ValueError, TypeError, KeyError, RecursionError):
             ask = None
         if ask == "frame":
             if athlete != self.athlete:
                 self.athlete, self._cursor = athlete, Cursor()
             self._asked.set()
+        elif ask == "squad":
+            self.squad = True
+            self._asked.set()
+        elif ask == "mark" and isinstance(request.get("name"), str):
+            with suppress(queue.Full):
+                self.server.marks.put_nowait((athlete, request["name"].encode(errors="replace").decode(), self._reply))
+            await asyncio.sleep(POLL_S)
         elif ask == "recalibrate":
             with suppress(queue.Full):
                 self.server.recalibrations.put_nowait((athlete, self._reply))
@@ -170,6 +187,11 @@ class _Page(_Guarded, WebSocketHandler):
 
     async def _send_frames(self) -> None:
         while await self._asked.wait():
+            if self.squad:
+                self._asked.clear()
+                pause = asyncio.create_task(asyncio.sleep(SQUAD_PERIOD_S))
+                await asyncio.gather(self._send({"squad": [feed.row() for feed in self.server.feeds]}), pause)
+                continue
             deadline = time.monotonic() + STALL_S
             while (feed := self.server.feeds[self.athlete or 0]).version == self._cursor.version:
                 if time.monotonic() > deadline:

@@ -2,44 +2,31 @@
 
 import {Chart} from "./chart.js";
 import {Figure} from "./figure.js";
+import {connect, offerMarks} from "./link.js";
 import {byId, setText, showFrame, showPeaks, whyAbsent} from "./panels.js";
-
-const RETRY_MS = 2000;
-const REPLY_MS = 5000;
-const ENDED = 1001; // the close code of a session that is over
 
 // The choice lives in the address, so a reload or a bookmark keeps it.
 const chosen = new URLSearchParams(location.hash.slice(1));
 const state = {athlete: Number(chosen.get("athlete")), side: chosen.get("side") === "r" ? "r" : "l", paused: false};
-let socket, figure, charts, shown, replyTimer;
+let figure, charts, shown;
 const held = []; // frames that came after Pause
 
-function connect() {
-  const url = new URL("feed", location.href);
-  url.protocol = url.protocol.replace("http", "ws");
-  socket = new WebSocket(url);
-  socket.onmessage = ({data}) => {
-    const {hello, frame, reply} = JSON.parse(data);
-    if (hello) greet(hello);
-    if (frame) receive(frame);
-    if (reply) say(reply);
-  };
-  socket.onclose = ({code, reason}) => {
-    state.closed = code === ENDED ? "Session ended" : reason || "Connection lost";
+const send = connect({
+  hello: greet,
+  frame: receive,
+  closed(reason) {
+    state.closed = reason;
     showLink();
-    if (code !== ENDED) setTimeout(connect, RETRY_MS);
-  };
-}
-
-function ask(what) {
-  if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify({ask: what, athlete: state.athlete}));
-}
+  },
+});
+const ask = (what, more) => send({ask: what, athlete: state.athlete, ...more});
 
 function greet({athletes, window_s, figure: look}) {
   state.closed = null;
   if (!(state.athlete in athletes)) state.athlete = 0;
   byId("athlete").replaceChildren(...athletes.map((name, index) => new Option(name, index)));
   byId("athlete").value = state.athlete;
+  byId("squad").hidden = athletes.length < 2;
   figure ??= new Figure(byId("figure"), look);
   charts ??= {
     load: new Chart(byId("load"), "Last second (AU)", window_s, null),
@@ -74,14 +61,7 @@ function showLink() {
   const text = state.closed || (state.paused && "Paused") || waiting || "Live";
   setText(byId("link"), text);
   byId("link").dataset.live = text === "Live";
-  byId("recalibrate").disabled = byId("athlete").disabled = Boolean(state.closed);
-}
-
-function say(text) {
-  setText(byId("reply"), text);
-  byId("reply").hidden = false;
-  clearTimeout(replyTimer);
-  replyTimer = setTimeout(() => (byId("reply").hidden = true), REPLY_MS);
+  byId("recalibrate").disabled = byId("mark").disabled = byId("athlete").disabled = Boolean(state.closed);
 }
 
 function choose(change) {
@@ -114,5 +94,5 @@ byId("athlete").onchange = ({target}) => {
   choose({athlete: Number(target.value)});
   pause(false);
 };
+offerMarks((name) => ask("mark", {name}));
 showSide();
-connect();

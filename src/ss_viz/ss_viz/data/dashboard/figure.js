@@ -5,7 +5,9 @@ const LOOK_AT = 0.46;
 const SIDE_VIEW = -1.05; // rad from straight ahead: strides and both legs are plain from here
 const RAD_PER_PIXEL = 0.01;
 const KEY_PIXELS = {ArrowLeft: [-15, 0], ArrowRight: [15, 0], ArrowUp: [0, -10], ArrowDown: [0, 10]};
-const GROUND_RADIUS = 0.45;
+const GROUND_RADIUS = 0.7;
+const GRID = 0.28; // half a metre for most
+const modulo = (value, period) => ((value % period) + period) % period;
 const FAINT = "#4d5a68";
 const WIDTHS = {thigh: 0.046, shank: 0.034, foot: 0.018, pelvis: 0.024, trunk: 0.024};
 
@@ -38,7 +40,9 @@ export class Figure {
     document.getElementById("scale-high").textContent = `${high} %`;
   }
 
-  show({points, colours, fresh}) {
+  /** The camera follows: `points` and `trail` count from `at`, the spot below the hips. */
+  show({points, colours, fresh, at, trail}) {
+    Object.assign(this, {at, trail});
     this.points = Object.fromEntries(this.look.points.map((name, index) => [name, points[index]]));
     this.colours = colours;
     if (fresh) this.aimed = false;
@@ -95,12 +99,18 @@ export class Figure {
       this.pen.lineTo(x, y);
     }
     this.pen.fill();
-    for (let step = -3; step <= 3; step++) {
-      const at = (step * GROUND_RADIUS) / 4;
-      const half = Math.sqrt(GROUND_RADIUS ** 2 - at ** 2);
-      this.#line([at, -half, 0], [at, half, 0], "#27483f", 0.003);
-      this.#line([-half, at, 0], [half, at, 0], "#27483f", 0.003);
+    for (const axis of [0, 1]) {
+      // The lines lie on the ground, and so slide past as the athlete travels.
+      for (let across = -GROUND_RADIUS + modulo(GROUND_RADIUS - this.at[axis], GRID); across < GROUND_RADIUS; across += GRID) {
+        const half = Math.sqrt(GROUND_RADIUS ** 2 - across ** 2);
+        this.#line(...[-half, half].map((along) => (axis ? [along, across, 0] : [across, along, 0])), "#27483f", 0.003);
+      }
     }
+    const trail = [...this.trail, [0, 0]].map(([x, y]) => [x, y, 0]);
+    trail.slice(1).forEach((to, index) => {
+      const inFront = [trail[index], to].every((point) => this.#project(point).near < 0.7 * DISTANCE);
+      if (inFront) this.#line(trail[index], to, "#6fd6b4", 0.008);
+    });
   }
 
   #draw() {

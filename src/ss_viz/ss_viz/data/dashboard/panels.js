@@ -9,6 +9,7 @@ const PEAK_FORMATS = {angle: (value) => `${value.toFixed(0)}°`, strain: (value)
 const ACTIVITIES = new Map(
   Object.entries({stand: "#aab4be", walk: "#56b4e9", run: "#009e73", sprint: "#d55e00", cut: "#cc79a7", jump: "#e69f00", kick: "#1c2733"}),
 );
+const OFF_PITCH = ["sit", "lie", "stairs", "cycle", "unknown"];
 const OTHER_ACTIVITY = "#c9d1d9";
 
 export const byId = (id) => document.getElementById(id);
@@ -17,7 +18,7 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-function make(tag, properties, ...children) {
+export function make(tag, properties, ...children) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...children);
   return element;
@@ -31,14 +32,14 @@ function fill(element, items, build) {
   drawn.set(element, key);
 }
 
-function clock(seconds) {
+export function clock(seconds) {
   const whole = Math.floor(seconds + 1e-3);
   return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
 }
 
-const amount = (value) => (value === null ? ABSENT : value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0));
+export const amount = (value) => (value === null ? ABSENT : value.toFixed(value < 10 ? 2 : value < 100 ? 1 : 0));
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-const activityName = (label) => (ACTIVITIES.has(label) || label === "unknown" ? capital(label) : label);
+export const activityName = (label) => (ACTIVITIES.has(label) || OFF_PITCH.includes(label) ? capital(label) : label);
 
 function segmentName(segment) {
   const [part, side] = segment.split("_");
@@ -51,6 +52,8 @@ export function showFrame(frame) {
   setText(byId("instruction"), frame.calibration?.instruction ?? "Waiting for the sensors.");
   byId("instruction").dataset.state = frame.calibration?.state ?? "";
   for (const name of ["hip_load_l", "hip_load_r", "player_load"]) setText(byId(name), amount(frame.totals[name]));
+  setText(byId("travel"), frame.speed_mps === null ? "" : `${frame.speed_mps.toFixed(1)} m/s · ${frame.distance_m.toFixed(0)} m`);
+  setText(byId("doubt"), frame.doubtful.length ? `Doubtful now: ${frame.doubtful.join(", ")}` : "");
   showActivities(frame);
   if (frame.health) showHealth(frame.health);
 }
