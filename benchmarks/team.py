@@ -79,6 +79,8 @@ def team(recording: Path, count: int, seconds: float, block_s: float, out: Path)
     rclpy.shutdown()
     p50, p99 = np.percentile(delays_ms, [50, 99])
     print(f"{count} athletes: exit {graph.returncode}, {losses(out)} losses, median {p50:.0f} ms, p99 {p99:.0f} ms")
+    bag_mb = sum(file.stat().st_size for file in (out / "bag").iterdir()) / 1e6
+    print(f"  bag: {bag_mb * 60 / seconds:.0f} MB a minute")
     (began, before), (ended, after) = marks
     shares = {name: 100 * (after[name] - before[name]) / (ended - began) for name in after}
     print(f"  % of a core: {sum(shares.values()):.0f} =", ", ".join(f"{name} {v:.0f}" for name, v in shares.items()))

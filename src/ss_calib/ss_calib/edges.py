@@ -3,7 +3,6 @@
 import math
 
 from sensor_msgs.msg import JointState
-from std_msgs.msg import Header
 from transforms3d.quaternions import qconjugate, qmult, quat2mat
 
 from ss_core.anatomy.body import ANGLE_NAMES
@@ -12,6 +11,7 @@ from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.travel import Travel
+from ss_core.ros import wire
 from ss_core.ros.convert import to_stamp
 from ss_core.ros.edge import Audience, Edge
 from ss_core.ros.frames import frame, transform
@@ -25,28 +25,25 @@ class BodyEdge(Edge):
     def __init__(self, node: Peer, athlete: Athlete) -> None:
         super().__init__(node, athlete)
         self._joint_states = node.create_publisher(JointState, node.topic(athlete, "joint_states"), STREAM)
-        self._listeners = Audience(self._joint_states)
+        self.listeners, self._told_ns = Audience(self._joint_states), -1
         self._skeleton, self._frames = Skeleton(athlete), node.frames
         self._frames.fix(athlete, "odom", self._skeleton.spot_m)
 
     def show(self, record: Record, origin_ns: int) -> None:
         if not isinstance(record, BodyBlock) or not len(record):
             return
-        if self._listeners:
-            self._publish_joints(record, origin_ns)
+        if self.listeners and origin_ns + round(record.stamp_s * 1e9) != self._told_ns:
+            self.publish_joints(record, origin_ns)
         if self._frames.wanted(self.athlete):
             self._publish_frames(record, origin_ns)
 
-    def _publish_joints(self, block: BodyBlock, origin_ns: int) -> None:
+    def publish_joints(self, block: BodyBlock, origin_ns: int) -> None:
+        self._told_ns = origin_ns + round(block.stamp_s * 1e9)
         angles, velocities = block.angles[-1].tolist(), block.velocities[-1].tolist()
         if known := [index for index, angle in enumerate(angles) if math.isfinite(angle)]:
-            message = JointState(
-                header=Header(stamp=to_stamp(origin_ns, block.stamp_s)),
-                name=[ANGLE_NAMES[index] for index in known],
-                position=[angles[index] for index in known],
-                velocity=[velocities[index] for index in known],
-            )
-            self._joint_states.publish(message)
+            names = tuple(ANGLE_NAMES[index] for index in known)
+            values = [[row[index] for index in known] for row in (angles, velocities)]
+            self._joint_states.publish(wire.joint_state(self._told_ns, names, *values))
 
     def _publish_frames(self, block: BodyBlock, origin_ns: int) -> None:
         pose = self._skeleton.pose(block.q_world_segment[-1], block.angles[-1])

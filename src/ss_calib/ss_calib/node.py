@@ -1,7 +1,7 @@
 """The calibration node."""
 
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 from std_srvs.srv import Trigger
 
@@ -13,12 +13,35 @@ from ss_core.ros.node import run
 from ss_core.ros.parameters import Section
 from ss_core.ros.stage_node import StageNode
 
+CHORES_A_BUNDLE = 8
+
 
 class CalibrationNode(StageNode):
     def __init__(self) -> None:
         super().__init__("calib", CalibrationStage, [Section("calibration", CalibrationSettings), TF], [BodyEdge])
+        self._chores = 0
         for athlete in self.athletes:
             self.create_service(Trigger, self.topic(athlete, "recalibrate"), partial(self._restart, athlete.namespace))
+
+    def on_held(self, space: str) -> None:
+        """Learning from an epoch takes up to 15 ms, and a team's epochs end together. So there the joint state goes
+        first, and the stage works when no message waits."""
+        edge = cast(BodyEdge, self.outlets[space].edges[0])
+        if not self.bundles or self.graph.speed > 1:
+            self.work_off(space)
+        elif edge.listeners and (
+            body := cast(CalibrationStage, self.stages[space]).preview(cast(Any, self.held[space]))
+        ):
+            edge.publish_joints(body, self.outlets[space].origin_ns)
+
+    def has_chores(self) -> bool:
+        return any(self.held.values())
+
+    def do_chore(self) -> None:
+        self.work_off(max(self.held, key=lambda space: len(self.held[space])))
+        self._chores += 1
+        if self.bundles and (self._chores % CHORES_A_BUNDLE == 0 or not self.has_chores()):
+            self.bundles.send()
 
     def _restart(self, space: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         cast(CalibrationStage, self.stages[space]).recalibrate()

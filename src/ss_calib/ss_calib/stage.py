@@ -19,7 +19,7 @@ from ss_calib.pose.relative_heading import Tracker
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
 from ss_core.records.base import Array, Record
-from ss_core.records.blocks import DOUBTFUL, BodyBlock, ImuBlock, OrientationBlock
+from ss_core.records.blocks import DOUBTFUL, MISSING, BodyBlock, ImuBlock, OrientationBlock
 from ss_core.records.calibration import Calibration, SensorCalibration
 from ss_core.stage import Replay, Stage
 
@@ -55,6 +55,10 @@ class CalibrationStage(Stage):
         assert isinstance(record, OrientationBlock)
         self._run = self._run or _Run(self._settings, record.imu, self._given, self._new_method)
         return list(self._run.push(record))
+
+    def preview(self, waiting: list[OrientationBlock]) -> BodyBlock | None:
+        """The pose of the last of the blocks that are yet to be pushed, from what was learnt before them."""
+        return self._run.preview(waiting) if self._run else None
 
     def finish(self) -> list[Record]:
         return list(self._run.finish()) if self._run else []
@@ -113,6 +117,18 @@ class _Run:
         if len(rows.block):
             yield self._kinematics.body(rows, np.concatenate(ramps), phase, np.concatenate(marks))
         yield from later
+
+    def preview(self, waiting: list[OrientationBlock]) -> BodyBlock | None:
+        block = waiting[-1]
+        phase = self._binner.phase + block.imu.first - self._end
+        # After a gap the headings must be found anew, and a correction that is an epoch overdue may be a large one.
+        overdue = phase + len(block) > 2 * self._binner.epoch_samples
+        if overdue or self._kinematics.has_lost or any((each.imu.flags & MISSING).any() for each in waiting):
+            return None
+        ramps, marks = np.concatenate([self._ramp, self._ramp[:, [1, 1]]]), np.concatenate([self._marks] * 2)
+        return Kinematics(self._calibrator.chain, self._binner.epoch_samples).body(
+            Oriented.of(block), ramps, phase, marks
+        )
 
     def finish(self) -> Iterator[Record]:
         self._assignments.append(self._assigner.finish())

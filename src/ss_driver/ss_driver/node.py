@@ -1,6 +1,7 @@
 """The driver node."""
 
 import math
+import sys
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -148,6 +149,7 @@ class DriverNode(Peer):
 
 
 def main() -> None:
+    sys.setswitchinterval(0.001)  # the thread that reads files keeps a due block waiting no longer
     run(DriverNode)
 
 

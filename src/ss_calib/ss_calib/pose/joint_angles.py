@@ -30,6 +30,11 @@ class Kinematics:
         self._chain, self._epoch_samples = chain, epoch_samples
         self._lost = np.zeros(len(chain.segments), np.bool_)
 
+    @property
+    def has_lost(self) -> bool:
+        """A sensor has had a gap in this epoch."""
+        return bool(self._lost.any())
+
     def body(
         self, oriented: Oriented, ramps: Array, phase: int, marks: Bytes, resumed: Array = _NO_HINDSIGHT
     ) -> BodyBlock:

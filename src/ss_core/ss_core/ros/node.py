@@ -187,6 +187,12 @@ class GraphNode(Node):
     def tick(self) -> None:
         """Called every TICK_S of wall time, whatever the ROS clock does."""
 
+    def has_chores(self) -> bool:
+        return False
+
+    def do_chore(self) -> None:
+        """Called while `has_chores` and no message waits."""
+
     def interrupt(self) -> None:
         """SIGINT or SIGTERM has come."""
         self.done = True
@@ -239,8 +245,11 @@ def _spin(node: GraphNode, signals: list[int]) -> None:
         due = time.monotonic() + node.TICK_S
         while (now := time.monotonic()) < due:
             before = node.handled
-            executor.spin_once(MIN_SPIN_S if node.nap_s else due - now)
+            chores = node.has_chores()
+            executor.spin_once(0.0 if chores else MIN_SPIN_S if node.nap_s else due - now)
             busy = node.handled != before
+            if chores and not busy and node.has_chores():
+                node.do_chore()
             if node.nap_s and not busy and time.monotonic() - now >= MIN_SPIN_S:
                 break  # all that had come is taken
     executor.remove_node(node)

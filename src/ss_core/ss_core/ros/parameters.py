@@ -42,8 +42,9 @@ class Section:
                 if reference := field.get("allOf", [field])[0].get("$ref"):
                     yield from walk(schema["$defs"][reference.rpartition("/")[2]], (*path, name))
                 else:
-                    first = next(option for option in field.get("anyOf", [field]) if option.get("type") != "null")
-                    yield Key(self, (*path, name), field | first)
+                    options = [option for option in field.get("anyOf", [field]) if option.get("type") != "null"]
+                    one_type = len({option.get("type") for option in options}) == 1
+                    yield Key(self, (*path, name), field | options[0] if one_type else field)
 
         return walk(schema, ())
 

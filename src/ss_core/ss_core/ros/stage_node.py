@@ -26,7 +26,7 @@ class StageNode(Peer):
         self, name: str, kind: type[Stage], sections: Sequence[Section], edges: Sequence[type[Edge]] = ()
     ) -> None:
         super().__init__(name, sections)
-        self._held: dict[str, list[Block]] = {athlete.namespace: [] for athlete in self.athletes}
+        self.held: dict[str, list[Block]] = {athlete.namespace: [] for athlete in self.athletes}
         self._worked_s = 0.0
         self.kind = kind
         self.stages: dict[str, Stage] = {}
@@ -48,10 +48,10 @@ class StageNode(Peer):
         return [kind.TOPIC for kind in self.kind.INPUTS]
 
     def tick(self) -> None:
-        if self.awake_s - self._worked_s >= self.nap_s:
+        if self.nap_s and self.awake_s - self._worked_s >= self.nap_s:
             self._worked_s = self.awake_s
-            for space in self._held:
-                self._work_off(space)
+            for space in self.held:
+                self.work_off(space)
         super().tick()
 
     def retune(self, changed: dict[str, Any]) -> None:
@@ -66,7 +66,7 @@ class StageNode(Peer):
                     outlet.publish(Notice(f"{self.role}/changed_{name}", "warn", text))
 
     def end(self, space: str, missing: Counter[str]) -> None:
-        self._work_off(space)
+        self.work_off(space)
         self.attempt(space, self.stages[space].finish)
         if notice := self.loss_notice(missing):
             self.outlets[space].publish(notice)
@@ -98,7 +98,7 @@ class StageNode(Peer):
     def _on_record(self, space: str, record: Record, message: Any) -> None:
         outlet = self.outlets[space]
         if message.lap > outlet.lap:
-            self._work_off(space)
+            self.work_off(space)
             if outlet.time_s:
                 if not outlet.finished:
                     self.attempt(space, self.stages[space].finish)
@@ -116,15 +116,20 @@ class StageNode(Peer):
             if isinstance(item, Notice):
                 outlet.publish(item)
             elif isinstance(item, Block):
-                held = self._held[space]
+                held = self.held[space]
                 if held and (item.imu.segments != held[0].imu.segments or item.imu.end - held[0].imu.first > MAX_HELD):
-                    self._work_off(space)
+                    self.work_off(space)
                 held.append(item)
-        if not self.nap_s:
-            self._work_off(space)
+        if self.held[space]:
+            self.on_held(space)
 
-    def _work_off(self, space: str) -> None:
-        if held := self._held[space]:
+    def on_held(self, space: str) -> None:
+        """A block has come, and waits for the stage."""
+        if not self.nap_s:
+            self.work_off(space)
+
+    def work_off(self, space: str) -> None:
+        if held := self.held[space]:
             block = join(held)
             held.clear()
             self._push(space, block)

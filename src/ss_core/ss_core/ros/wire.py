@@ -54,6 +54,15 @@ def encode(block: Block, stamp_ns: int, lap: int, seq: int) -> bytes:
     return bytes(data)
 
 
+def joint_state(stamp_ns: int, names: tuple[str, ...], positions: list[float], velocities: list[float]) -> bytes:
+    """A `sensor_msgs/JointState` with no frame and no efforts."""
+    data = PREAMBLE + struct.pack("<iII4x", *divmod(stamp_ns, 10**9), 1) + cdr_strings(names)
+    for values in (positions, velocities, []):
+        data += bytes(-len(data) % 4) + _COUNT.pack(len(values))
+        data += bytes((4 - len(data)) % 8 if values else 0) + struct.pack(f"<{len(values)}d", *values)
+    return data
+
+
 class Decoder:
     """For one topic, whose sensors seldom change."""
 

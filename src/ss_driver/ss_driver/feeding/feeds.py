@@ -1,8 +1,11 @@
 """An athlete's input, paced for the live graph."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import islice
 
 from ss_core.errors import InputError
 from ss_core.records.blocks import ImuBlock
@@ -10,20 +13,33 @@ from ss_core.records.mark import Mark
 from ss_core.records.notice import Notice
 from ss_driver.samples.source import STRETCH_S, LiveSource, Recording, marks_of
 
+AHEAD_S = 2.0
 Item = ImuBlock | Notice | Mark
 
 
-def _read_ahead(items: Iterator[Item], count: int) -> Iterator[Item]:
-    held: deque[Item] = deque()
-    try:
-        for item in items:
-            held.append(item)
-            if len(held) > count:
-                yield held.popleft()
-    except InputError:
-        yield from held  # what came before the damage is good
-        raise
-    yield from held
+_READER = ThreadPoolExecutor(1, "reader")
+
+
+def _read_ahead(items: Iterator[Item], first: int, count: int) -> Iterator[Item]:
+    """Parsing a stretch of a file takes as long as a block lasts, so a thread does it while the one before plays."""
+
+    def read(wanted: int) -> tuple[list[Item], InputError | None]:
+        taken: list[Item] = []
+        try:
+            taken.extend(islice(items, wanted))
+        except InputError as error:
+            return taken, error  # what came before the damage is good
+        return taken, None
+
+    taken, error = _READER.submit(read, first + count).result()
+    while taken and not error:
+        yield from taken[:-count]
+        coming = _READER.submit(read, count)
+        yield from taken[-count:]
+        taken, error = coming.result()
+    yield from taken
+    if error:
+        raise error
 
 
 class Replay:
@@ -36,7 +52,7 @@ class Replay:
         self.rewind(skip)
 
     def rewind(self, skip: int = 0) -> None:
-        self._items = _read_ahead(self.recording.blocks(self.block_s), self._ahead)
+        self._items = _read_ahead(self.recording.blocks(self.block_s), self._ahead, math.ceil(AHEAD_S / self.block_s))
         self._next = next(self._items, None)  # reading ahead keeps the first chunk's cost out of the timing
         while self._next is not None and skip and (not isinstance(self._next, ImuBlock) or self._next.end <= skip):
             self._next = next(self._items, None)
