@@ -7,13 +7,11 @@ ros2 launch ss_bringup replay.launch.py recording:=results/bag player:=ros2
 from pathlib import Path
 from typing import Any
 
-from launch.actions import ExecuteProcess, Shutdown
-
 from launch import LaunchDescription
 from ss_bringup.live.launching import Arguments, describe, session
-from ss_core.config import load_config
 from ss_core.errors import InputError
-from ss_driver.settings.source import SourceSettings
+
+DISCOVERY_S = 2.0
 
 
 def build(arguments: Arguments) -> list[Any]:
@@ -31,18 +29,12 @@ def build(arguments: Arguments) -> list[Any]:
 
 def with_ros2_bag_play(arguments: Arguments, bag: Path, mapping: list[str]) -> list[Any]:
     """Other people's topics go through the driver, as the config's devices say. Our own `imu` blocks need no driver."""
-    athletes = load_config(arguments.path("config"), {"athlete": arguments.text("athlete")}).athletes
-    foreign = any(athlete.settings("source", SourceSettings).devices for athlete in athletes)
-    if arguments.flag("loop") and not foreign:
-        raise InputError(
-            "ros2 bag play cannot number the laps of our blocks", "Loop with player:=shorts.", place="loop"
-        )
     command = ["ros2", "bag", "play", str(bag), "--clock", "100", "--disable-keyboard-controls"]
-    command += ["--rate", arguments.text("speed") or "1", "--delay", arguments.text("delay") or "0"]
+    command += ["--rate", arguments.text("speed") or "1"]
+    # The player's own topics must be discovered before its first message, and it refuses a delay of 0.
+    command += ["--delay", str(max(float(arguments.text("delay") or 0), DISCOVERY_S))]
     command += ["--loop"] if arguments.flag("loop") else []
-    command += [] if foreign else ["--topics", *(f"/{athlete.namespace}/imu" for athlete in athletes)]
-    player = ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown(reason="the bag has ended"))
-    return [*session(arguments, "replay", driver=foreign, sim_time=True, mapping=mapping), player]
+    return session(arguments, "replay", sim_time=True, player=command, mapping=mapping)
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -52,6 +44,6 @@ def generate_launch_description() -> LaunchDescription:
         "speed": ("", "times real time"),
         "loop": ("false", "start over at the end"),
         "player": ("shorts", "shorts: the driver reads the recording; ros2: ros2 bag play, with simulated time"),
-        "delay": ("10", "seconds that ros2 bag play gives the nodes to start"),
+        "delay": ("0", "seconds that ros2 bag play waits once the nodes are ready; at least 2"),
     }
     return describe(own, build)

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -9,6 +10,8 @@ from pathlib import Path
 
 from ss_core.errors import InputError
 
+MAX_RESTARTS = 3  # a node that dies more often will not get better
+STOP_S = 30.0  # for a node to end once it is told to; the results node takes what writing takes
 PROFILES = Path(__file__).parents[1] / "data"
 
 
@@ -38,6 +41,9 @@ def node_environment(network: str) -> dict[str, str]:
 @contextmanager
 def claim(spaces: Iterable[str], nodes: Iterable[str]) -> Iterator[None]:
     """Two graphs on the same topics would mix their athletes' data without a sign: let only one run."""
+    if sys.platform == "win32":  # there the driver's own look at the graph must do
+        yield
+        return
     import fcntl
 
     domain = os.environ.get("ROS_DOMAIN_ID") or "0"

@@ -13,12 +13,11 @@ from pathlib import Path
 import yaml
 
 from ss_bringup import graph
+from ss_bringup.live.environment import MAX_RESTARTS, STOP_S
 from ss_bringup.live.plan import Plan
 
 LOOK_S = 0.1
-MAX_RESTARTS = 3  # within RESTART_WINDOW_S: a node that dies more often will not get better
-RESTART_WINDOW_S = 60.0
-STOP_S = 30.0  # for a node to end once it is told to; the results node takes what writing takes
+RESTART_WINDOW_S = 60.0  # in which MAX_RESTARTS count
 FROZEN_S = 30.0  # even an idle node ticks, so one that has not run for this long is stopped or deadlocked
 PR_SET_PDEATHSIG = 1
 # Without it, a node sets the path to the ROS wheels' libraries itself, whatever has become of ours.

@@ -46,6 +46,7 @@ class Sensor:
     has_gyr: bool = True
     has_mag: bool = False
     fitting: Fitting = field(default_factory=Fitting)
+    field_ut: float = 1.0  # what one of its own units of the magnetic field was taken for
 
 
 @compiled

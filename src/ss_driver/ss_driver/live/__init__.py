@@ -1,4 +1,4 @@
-"""Live input: ROS topics, lines of text over serial or UDP, and x-IMU3, as one aligned stream."""
+"""Live input: ROS topics, boards, phones and makers' sensors, as one aligned stream."""
 
 from __future__ import annotations
 
@@ -35,7 +35,19 @@ def _open_link(device: DeviceSettings, node: Any) -> Link:
         from ss_driver.live.topics import TopicLink
 
         return TopicLink(device, node)
-    if device.kind == "serial":
+    if device.kind == "sensor_logger":
+        from ss_driver.live.sensor_logger import SensorLoggerLink
+
+        return SensorLoggerLink(device)
+    if device.kind == "phyphox":
+        from ss_driver.live.phyphox import PhyphoxLink
+
+        return PhyphoxLink(device)
+    if device.kind == "dot":
+        from ss_driver.live.dot import DotLink
+
+        return DotLink(device)
+    if device.kind == "serial" or device.kind == "witmotion":
         from ss_driver.live.serial_port import SerialLink
 
         return SerialLink(device)

@@ -129,6 +129,7 @@ class Merger:
                 has_gyr=row[3] != ABSENT,
                 has_mag=row[6] != ABSENT,
                 fitting=self._settings.fitting_of(name),
+                field_ut=stream.feed.scales.get("mag", 1.0),
             )
             for stream in self._streams
             for name, row in stream.feed.sensors.items()

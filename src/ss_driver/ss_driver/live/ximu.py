@@ -1,5 +1,6 @@
 """An x-IMU3 over TCP or USB, through its maker's library."""
 
+import queue
 import threading
 from collections import deque
 from typing import Any
@@ -7,13 +8,13 @@ from typing import Any
 from ss_core.anatomy.body import GRAVITY
 from ss_core.errors import InputError
 from ss_driver.live.link import NO_FIELD, Feed, Row, plain_row
-from ss_driver.samples.units import DEGREE
+from ss_driver.samples.units import DEGREE, XIMU3_FIELD_UT
 from ss_driver.settings.devices import Ximu3Settings
 
 RETRY_S = 0.5
 SILENCE_S = 3.0  # a device that lost power leaves its connection open, so silence is what tells
 QUEUE = 20_000  # samples; far more than come between two polls
-MICROTESLA_PER_UNIT = 50.0  # its unit is the Earth's field at the place of calibration
+OPEN_S = 10.0  # the library gives up after 3 s
 
 
 class Ximu3Link:
@@ -31,7 +32,7 @@ class Ximu3Link:
             if settings.usb
             else ximu3.TcpConnectionConfig(str(settings.host), settings.port)
         )
-        scales = {"acc": GRAVITY, "gyr": DEGREE, "mag": MICROTESLA_PER_UNIT}
+        scales = {"acc": GRAVITY, "gyr": DEGREE, "mag": XIMU3_FIELD_UT}
         self._feed = Feed(settings, label, {settings.sensor: plain_row(True)}, "device", tick_s=1e-6, scales=scales)
         self.feeds = [self._feed]
         self._samples: deque[tuple[float, Row]] = deque(maxlen=QUEUE)
@@ -60,10 +61,8 @@ class Ximu3Link:
 
     def _keep_connected(self) -> None:
         while not self._closed.is_set():
-            try:
-                self._connection.open()
-            except Exception as error:  # the library has no class of its own
-                self._feed.trouble = str(error)
+            if trouble := self._open():
+                self._feed.trouble = trouble
                 self._closed.wait(RETRY_S)
                 continue
             self._feed.trouble, self._heard = "", True
@@ -74,6 +73,18 @@ class Ximu3Link:
             self._connection.close()
         for callback in self._callbacks:
             self._connection.remove_callback(callback)
+
+    def _open(self) -> str:
+        """Why it failed, if it did. The library's blocking `open` would keep the interpreter's lock all the while."""
+        import ximu3
+
+        results: queue.Queue[int] = queue.Queue()
+        self._connection.open_async(results.put)
+        try:
+            result = results.get(timeout=OPEN_S)
+        except queue.Empty:
+            result = ximu3.RESULT_TIMED_OUT
+        return "" if result == ximu3.RESULT_OK else f"it cannot be opened: {ximu3.result_to_string(result)}"
 
     def _take_sample(self, message: Any) -> None:
         acc = message.accelerometer_x, message.accelerometer_y, message.accelerometer_z

@@ -131,9 +131,17 @@ class MergedRecording:
             if not any(text.casefold() in name.casefold() for name in (*self.sensors, *aliases)):
                 remedy = f"Use a part of one of: {', '.join(self.sensors)}."
                 raise InputError(f"'{text}' matches no sensor", remedy, file=path, place="source.sensors")
-        kinds = {(signal.sensor, signal.quantity) for stream in self.streams for signal in stream.signals}
+        kinds = {(signal.sensor, signal.quantity): signal.scale for stream in self.streams for signal in stream.signals}
         self.details = [
-            Sensor(name, segment, base.rate_hz, (name, "gyr") in kinds, (name, "mag") in kinds, fitting)
+            Sensor(
+                name,
+                segment,
+                base.rate_hz,
+                (name, "gyr") in kinds,
+                (name, "mag") in kinds,
+                fitting,
+                kinds.get((name, "mag"), 1.0),
+            )
             for (name, (_, base)), segment, alias in zip(homes.items(), self.segments, aliases, strict=True)
             for fitting in [settings.fitting_of(name, alias)]
         ]

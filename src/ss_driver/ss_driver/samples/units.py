@@ -7,6 +7,7 @@ import unicodedata
 from ss_core.anatomy.body import GRAVITY
 
 DEGREE = math.pi / 180
+XIMU3_FIELD_UT = 50.0  # the x-IMU3's unit is the Earth's field at the place of its calibration
 QUANTITIES = ("acc", "gyr", "mag")
 LABELS = {"acc": "acceleration", "gyr": "angular velocity", "mag": "magnetic field", "time": "time"}
 

@@ -14,10 +14,11 @@ from ss_core.records.blocks import ImuBlock
 from ss_core.settings import Settings, check_version, read_yaml, validate
 from ss_core.storage.files import atomic
 from ss_driver.clock.resampling import Sensor
-from ss_driver.samples.units import QUANTITIES
+from ss_driver.samples.units import QUANTITIES, XIMU3_FIELD_UT
 from ss_driver.settings.fitting import axis_matrix
 
 FORMAT_VERSION = 1
+EARTHS_RESIDUAL, EARTHS_BIAS = 0.12, 2.0  # in µT, a magnetometer's noise alone is 0.3
 GAIN_LIMITS = (0.2, 5.0)  # beyond these a matrix is a mistake, or a change of unit
 _HEADER = "# Sensor Shorts: corrected = matrix · (measured − bias), in m/s², rad/s and µT, in the device's own axes.\n"
 
@@ -43,6 +44,10 @@ class Correction(Settings):
         short = np.vectorize(lambda value: float(f"{value:.6g}") + 0.0)
         rounded = None if residual is None else float(short(residual))
         return cls(bias=short(bias).tolist(), matrix=short(matrix).tolist(), residual=rounded)
+
+    def is_in_earths(self) -> bool:
+        """Whether a field's correction counts in Earth's fields, as those made from x-IMU3 files by 0.1 do."""
+        return (self.residual or 0.0) < EARTHS_RESIDUAL and bool(np.linalg.norm(self.bias) < EARTHS_BIAS)
 
     def turned(self, axes: Array) -> "Correction":
         """The same correction for the signal `axes @ signal`."""
@@ -90,6 +95,8 @@ def corrections_for(file: Path | None, sensors: Sequence[Sensor]) -> Callable[[I
     for index, sensor in enumerate(sensors):
         for quantity in QUANTITIES:
             if stored := getattr(devices.get(sensor.name), quantity, None):
+                if quantity == "mag" and sensor.field_ut == XIMU3_FIELD_UT and stored.is_in_earths():
+                    stored = Correction.of(XIMU3_FIELD_UT * np.array(stored.bias), np.array(stored.matrix), None)
                 unchanged = np.zeros((len(sensors), 1, 3)), np.tile(np.eye(3), (len(sensors), 1, 1))
                 biases, transposed = increments.setdefault(quantity, unchanged)
                 mapped = stored.turned(axis_matrix(getattr(sensor.fitting.axes, quantity)))

@@ -87,4 +87,42 @@ class Ximu3Settings(Device):
         return self
 
 
-DeviceSettings = Annotated[TopicSettings | SerialSettings | UdpSettings | Ximu3Settings, Field(discriminator="kind")]
+class WitMotionSettings(Device):
+    kind: Literal["witmotion"]
+    sensor: Name
+    port: Name
+    baud: int = Field(115_200, gt=0, le=100_000_000)
+    magnetometer: bool = False  # whether it is set to send the field
+
+
+class SensorLoggerSettings(Device):
+    kind: Literal["sensor_logger"]
+    phones: dict[Name, Literal["android", "ios"]] = Field(min_length=1, max_length=32)  # iOS reverses the acceleration
+    port: Port = 8000
+    bind: Address = "127.0.0.1"
+    token: str | None = Field(None, min_length=12, max_length=200, exclude=True)  # so it is in no result or parameter
+    wait_s: float = Field(2.5, gt=0, le=10)  # the app sends a batch a second
+
+    @model_validator(mode="after")
+    def _guarded(self) -> "SensorLoggerSettings":
+        if not IPv4Address(self.bind).is_loopback and not self.token:
+            raise ValueError("Beyond this machine anybody could send samples: add a 'token' of 12 characters or more")
+        return self
+
+
+class PhyphoxSettings(Device):
+    kind: Literal["phyphox"]
+    sensor: Name
+    host: Address
+    port: Port = 8080
+    wait_s: float = Field(1.0, gt=0, le=10)
+
+
+class DotSettings(Device):
+    kind: Literal["dot"]
+    sensor: Name
+    address: Name
+
+
+_Makers = Ximu3Settings | WitMotionSettings | SensorLoggerSettings | PhyphoxSettings | DotSettings
+DeviceSettings = Annotated[TopicSettings | SerialSettings | UdpSettings | _Makers, Field(discriminator="kind")]

@@ -1,0 +1,8 @@
+# WitMotion sensors (JY901, WT901 and kin), each on a serial port. Their frames bring no time, so rate_hz must be the
+# output rate that they are set to. 100 Hz needs 115200 baud; the factory setting is 10 Hz at 9600.
+#   shorts live --config config/witmotion.yaml --out session
+format_version: 1
+source:
+  devices:
+    - {kind: witmotion, sensor: thigh_l, port: /dev/ttyUSB0, baud: 115200, rate_hz: 100}
+    - {kind: witmotion, sensor: shank_l, port: /dev/ttyUSB1, baud: 115200, rate_hz: 100}
