@@ -21,6 +21,9 @@ HEAD_LINES = 300  # the header must lie within them
 MAX_COLUMNS = 2000
 MAX_UNUSED_LINES = 1 << 20  # the length to which a spreadsheet may pad a table
 CHUNK_BYTES = 1 << 21
+_DEVICES_BLOCK = re.compile(
+    rb"^Devices[,;\t ]*\n[\d.,]+[,;\t ]*$", re.MULTILINE
+)  # one of several tables of Vicon Nexus
 _RAGGED_SHARE = 0.2  # a row length as common as this is the writer's habit, not damage
 
 
@@ -44,8 +47,13 @@ class Table:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.file = TextFile(path)
-        head = self.file.head(HEAD_BYTES, HEAD_BYTES // 2).decode(errors="replace").split("\n")
-        lines = head[:HEAD_LINES]
+        start = self.file.head(HEAD_BYTES, HEAD_BYTES // 2)
+        if _DEVICES_BLOCK.search(start):
+            self.file = TextFile(path, _DEVICES_BLOCK)
+            start = self.file.head(HEAD_BYTES, HEAD_BYTES // 2)
+        head = start.decode(errors="replace").split("\n")
+        listed = [number for number, line in enumerate(head) if line.startswith("Label: ")]  # Delsys lists its channels
+        lines = head[: max(listed, default=0) + HEAD_LINES]
         if max(map(len, lines)) > MAX_LINE_BYTES:
             raise self.file.line_too_long()
         if max(line.count(mark) for line in lines for mark in ",;\t|") >= MAX_COLUMNS:

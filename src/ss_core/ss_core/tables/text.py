@@ -3,12 +3,14 @@
 import codecs
 import gzip
 import re
+import warnings
 import zlib
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
 
-from ss_core.errors import InputError
+from ss_core.errors import InputError, InputWarning
+from ss_core.tables.kinds import Kind, kind_of
 
 MAX_LINE_BYTES = 1 << 16  # a header of 32 sensors with 30 long column names each still fits
 
@@ -20,13 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x89HDF": "an HDF5 file",
-    b"MATLAB ": "a MATLAB file",
-    b"\xfa\xff": "an Xsens binary log",
-}
+_BLOCK_END = re.compile(rb"^[,;\t ]*\n", re.MULTILINE)
 
 
 def encoding_of(head: bytes) -> str:
@@ -50,8 +46,9 @@ def cannot_read(path: Path, error: Exception) -> InputError:
 class TextFile:
     """A text file of any size, gzipped or not, as UTF-8 with plain line ends."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, block: re.Pattern[bytes] | None = None) -> None:
+        """With `block`, only the lines from its match to the next empty one count."""
+        self.path, self._block = path, block
         self.share_read = 0.0  # of the file on disk, by the latest pass
         self.cut_off = False  # a gzip stream ended early
         self._encoding = "utf-8"
@@ -77,16 +74,32 @@ class TextFile:
         except (OSError, zlib.error) as error:
             raise cannot_read(self.path, error) from error
 
+    def kind(self) -> Kind | None:
+        """What it is, if it is no text."""
+        head = next(self._raw(1 << 12), b"")
+        return kind_of(head, encoding_of(head).startswith(("utf-16", "utf-32")))
+
     def pieces(self, size: int) -> Generator[bytes, None, None]:
         """Whole lines, about `size` bytes at a time. Only the last piece may lack its line end."""
+        within = False
+        for piece in self._pieces(size):
+            if self._block and not within:
+                found = self._block.search(piece)
+                within, piece = bool(found), piece[found.start() :] if found else b""
+            if within and (end := _BLOCK_END.search(piece)):
+                yield piece[: end.start()]
+                return
+            yield piece
+
+    def _pieces(self, size: int) -> Iterator[bytes]:
         self.cut_off = False
         decoder, rest = None, b""
         for data in self._raw(size):
             if decoder is None:
-                for mark, kind in _NOT_TEXT.items():
-                    if data.startswith(mark):
-                        raise InputError(f"it is {kind}, not text", "Unpack it, or export it as text.", file=self.path)
                 encoding = self._encoding = encoding_of(data)
+                kind = kind_of(data, encoding.startswith(("utf-16", "utf-32")))
+                if kind and not (kind.key == "json" and self.path.suffix in (".json", ".yaml", ".yml")):
+                    raise InputError(f"it is {kind.name}, not a text table", kind.remedy, file=self.path)
                 decoder = codecs.getincrementaldecoder(encoding)("replace")
             if encoding.startswith(("utf-16", "utf-32")) or not data.isascii():
                 data = decoder.decode(data).replace("\ufeff", "").encode()
@@ -104,6 +117,11 @@ class TextFile:
             yield data[:end]
         if rest:
             yield rest.replace(b"\r", b"\n")
+
+    @property
+    def is_guessed(self) -> bool:
+        """Nothing in a file tells one Windows code page from another."""
+        return self._encoding == "cp1252"
 
     def is_garbled(self, text: str) -> bool:
         """Whether some of its text shows that it was saved in a code page that cannot be told."""
@@ -126,10 +144,15 @@ class TextFile:
 
 def read_text(path: Path, max_bytes: int = 1 << 20) -> str:
     """A small text file, whole, with plain line ends."""
-    data = TextFile(path).head(max_bytes + 1, max_bytes)
+    file = TextFile(path)
+    data = file.head(max_bytes + 1, max_bytes)
     if len(data) > max_bytes:
         raise InputError(f"it is larger than {max_bytes >> 20} MiB", "Check that it is the right file.", file=path)
-    return data.decode(errors="replace")
+    text = data.decode(errors="replace")
+    if file.is_guessed and (word := re.search(r"[^\s#]*[^\x00-\x7f]\S*", re.sub(r"(?m)(^|\s)#.*", "", text))):
+        doubt = f"{path} is not in UTF-8. Read as Windows-1252, it says {word[0][:40]!r}; if that is wrong, save it as UTF-8."
+        warnings.warn(doubt, InputWarning, stacklevel=1)
+    return text
 
 
 def counted(count: int, noun: str) -> str:

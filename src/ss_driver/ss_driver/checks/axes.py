@@ -35,7 +35,7 @@ _TURNS = _ORDERS.swapaxes(1, 2)
 
 
 @compiled
-def _misfit(gyr: Any, vector: Any, increment_s: float, integrate: bool) -> float:
+def misfit(gyr: Any, vector: Any, increment_s: float, integrate: bool) -> float:
     """The scatter of the vector in a fixed frame; with `integrate`, of its integral about a straight line.
 
     That line must rise as gravity does: a swinging shank can mimic the opposite tilt, but not at the right slope.
@@ -100,10 +100,10 @@ class Agreement:
         moving = (gyr**2).sum(axis=2).mean(axis=0) > MOVING**2
         for s in np.flatnonzero(moving & ~window.flags.any(axis=0) & (self._windows[:, 0] < WINDOWS[1])):
             own_acc, own_gyr = acc[:, s].copy(), gyr[:, s].copy()
-            fits = [[_misfit(turned, own_acc, self._increment_s, True) for turned in (*own_gyr @ _TURNS, -own_gyr)]]
+            fits = [[misfit(turned, own_acc, self._increment_s, True) for turned in (*own_gyr @ _TURNS, -own_gyr)]]
             if len(mag) and np.isfinite(field := mag[:, s].copy()).all():
-                fits.append([_misfit(own_gyr, turned, self._increment_s, False) for turned in field @ _TURNS])
-                fits[1].append(_misfit(-own_gyr, field, self._increment_s, False))
+                fits.append([misfit(own_gyr, turned, self._increment_s, False) for turned in field @ _TURNS])
+                fits[1].append(misfit(-own_gyr, field, self._increment_s, False))
             for kind, misfits in enumerate(np.array(fits)):
                 if misfits.min() > 0:  # each window has the same say, however violent it is
                     self._misfits[s, kind] += np.log(misfits / misfits[0])

@@ -11,7 +11,8 @@ import numpy as np
 from ss_core.errors import InputError, suggest
 from ss_core.records.base import Array
 from ss_driver.clock.timebase import MAX_RATE_HZ, MIN_RATE_HZ
-from ss_driver.samples.streams import Signal, Stream
+from ss_driver.formats.vendors import SI
+from ss_driver.samples.streams import Signal, Stream, TimeColumn
 from ss_driver.samples.units import scale
 from ss_driver.settings.source import SourceSettings
 
@@ -38,6 +39,29 @@ def array_stream(arrays: Any, rate_hz: Any, settings: SourceSettings, origin: Pa
             yield np.where(np.isfinite(chunk), chunk, math.nan)
 
     return Stream(origin, origin.name, "arrays", signals, chunks, rate_hz=float(rate_hz), rows=rows)
+
+
+def timed_stream(
+    file: Path,
+    kind: str,
+    sensor: str,
+    times_s: Array,
+    values: Mapping[str, Array],
+    settings: SourceSettings,
+    units: Mapping[str, str] = SI,
+) -> Stream:
+    """One sensor's signals, as a format's library gave them."""
+    given = settings.fitting_of(sensor, file.name).units
+    named = {quantity: getattr(given, quantity) or units.get(quantity, SI[quantity]) for quantity in values}
+    signals = [Signal(sensor, q, 1 + 3 * index, scale(q, unit), unit) for index, (q, unit) in enumerate(named.items())]
+
+    def chunks() -> Generator[Array, None, None]:
+        for first in range(0, len(times_s), CHUNK_ROWS):
+            yield np.column_stack([rows[first : first + CHUNK_ROWS] for rows in (times_s, *values.values())]).astype(
+                float
+            )
+
+    return Stream(file, file.name, kind, signals, chunks, [TimeColumn("time", 0, 1.0, certain=True)], rows=len(times_s))
 
 
 def _checked(arrays: Any, origin: Path) -> dict[tuple[str, str], Any]:

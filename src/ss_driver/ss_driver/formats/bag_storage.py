@@ -2,32 +2,49 @@
 
 import gzip
 import re
-import shutil
 import sqlite3
-import tempfile
 import weakref
 import zlib
 from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from io import BufferedReader
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from ss_core.errors import InputError
-from ss_core.tables.text import cannot_read, read_text
+from ss_core.tables.text import cannot_read
+from ss_driver.formats.unpacking import ZSTD_MAGIC, Scratch, zstd
 
-MAX_UNPACKED = 1000  # times a gzipped bag's size; real ones shrink tenfold
+MAX_MESSAGE_BYTES = 256 << 20  # once unpacked
 _MAGIC = {b"#ROSBAG": ".bag", b"SQLite format 3": ".db3", b"\x89MCAP": ".mcap"}
 
 
+def _unpacked(stream: BufferedReader) -> Any:
+    """The stream itself, unless gzip or zstd has packed it."""
+    if stream.peek(4).startswith(ZSTD_MAGIC):
+        return zstd().ZstdFile(stream)
+    return gzip.GzipFile(fileobj=stream) if stream.peek(2).startswith(b"\x1f\x8b") else stream
+
+
 def _kind(file: Path) -> tuple[str | None, bool]:
-    """The suffix that a bag file's content calls for, and whether it is gzipped."""
-    with suppress(OSError, EOFError, zlib.error), file.open("rb") as stream:
-        packed = stream.peek(2)[:2] == b"\x1f\x8b"
-        head = (gzip.GzipFile(fileobj=stream) if packed else stream).read(16)
-        return next((suffix for magic, suffix in _MAGIC.items() if head.startswith(magic)), None), packed
+    """The suffix that a bag file's content calls for, and whether it is packed."""
+    with suppress(OSError, EOFError, zlib.error, zstd().ZstdError), file.open("rb") as stream:
+        head = (content := _unpacked(stream)).read(16)
+        return next((suffix for magic, suffix in _MAGIC.items() if head.startswith(magic)), None), content is not stream
     return None, False
+
+
+def _message(data: bytes) -> bytes:
+    """A message shows by itself whether it is packed, so a bag needs no metadata.yaml to say it."""
+    if data[:4] != ZSTD_MAGIC:
+        return data
+    unpacker = zstd().ZstdDecompressor()
+    data = unpacker.decompress(data, MAX_MESSAGE_BYTES)
+    if not unpacker.eof:
+        raise ValueError(f"a zstd message is cut off, or unpacks to over {MAX_MESSAGE_BYTES >> 20} MiB")
+    return data
 
 
 def _is_ros1(file: Path) -> bool:
@@ -44,14 +61,14 @@ def bag_files(path: Path) -> list[Path]:
         return bag_files(path.parent)
     if not path.is_dir():
         return [path] if path.is_file() and _kind(path)[0] else []
-    metadata = path / "metadata.yaml"
-    if metadata.is_file() and re.search(r"compression_format\W+zstd", read_text(metadata, 1 << 24)):
-        return [path]  # only the folder's reader unpacks these
     try:
         entries = _in_order(list(islice(path.iterdir(), 10_000)))
     except OSError as error:
         raise cannot_read(path, error) from error
-    files = [entry for entry in entries if re.search(r"\.(bag|db3|mcap)(\.gz)?$", entry.name) and entry.is_file()]
+    files = [
+        entry for entry in entries if re.search(r"\.(bag|db3|mcap)(\.gz|\.zstd?)?$", entry.name) and entry.is_file()
+    ]
+    files = [file for file in files if file.with_suffix("") not in files]  # unpacked beside its archive
     inner = (entry for entry in entries if re.fullmatch(r"bag(_\d+)?", entry.name) and not entry.is_symlink())
     return files or [file for folder in inner for file in bag_files(folder)]
 
@@ -61,7 +78,7 @@ class Bag:
 
     def __init__(self, path: Path, files: list[Path]) -> None:
         self.path = path
-        self._scratch: Path | None = None
+        self._scratches: list[Scratch] = []
         self.types: dict[str, str] = {}
         self.counts: Counter[str] = Counter()
         self._ros1_readers: dict[Path, Any] = {}
@@ -89,8 +106,6 @@ class Bag:
 
     def _readable(self, number: int, file: Path) -> Path:
         """rosbags goes by the suffix, takes the path as a URI, and ignores SQLite's write-ahead log."""
-        if file.is_dir():
-            return file
         suffix, packed = _kind(file)
         if suffix is None:
             raise InputError("it is empty or no bag", "Check that it was copied whole.", file=file)
@@ -100,19 +115,13 @@ class Bag:
                 database.execute("PRAGMA wal_checkpoint").fetchall()
         if not packed and file.suffix == suffix and not re.search("[#?%]", str(file)):
             return file
-        if self._scratch is None:
-            self._scratch = Path(tempfile.mkdtemp(prefix="shorts-"))
-            weakref.finalize(self, shutil.rmtree, self._scratch, ignore_errors=True)
-        stand_in = self._scratch / f"{number}{suffix}"
+        self._scratches.append(scratch := Scratch(file))
         if not packed:
-            stand_in.symlink_to(file.absolute())
-            return stand_in
-        with gzip.open(file) as source, stand_in.open("wb") as target:
-            while data := source.read(1 << 20):
-                target.write(data)
-                if target.tell() > MAX_UNPACKED * file.stat().st_size:
-                    raise InputError(f"it unpacks to over {MAX_UNPACKED} times its size", "Unpack it first.", file=file)
-        return stand_in
+            with suppress(OSError):  # Windows allows links only to some users
+                (stand_in := scratch.path(f"{number}{suffix}")).symlink_to(file.absolute())
+                return stand_in
+        with file.open("rb") as stream:
+            return scratch.store(f"{number}{suffix}", _unpacked(stream))
 
     def _reader(self, file: Path) -> AbstractContextManager[Any]:
         from rosbags import rosbag1, rosbag2
@@ -135,4 +144,4 @@ class Bag:
                 with self._reader(file) as reader:
                     if connections := [c for c in reader.connections if c.topic in topics]:
                         for connection, time_ns, data in reader.messages(connections):
-                            yield connection.topic, time_ns, data
+                            yield connection.topic, time_ns, data if self.is_ros1 else _message(data)

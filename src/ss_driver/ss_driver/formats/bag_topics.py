@@ -3,14 +3,17 @@
 import re
 import struct
 from collections.abc import Generator, Iterator
+from contextlib import closing
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_driver.formats.bag_storage import Bag
+from ss_driver.samples.segments import MAX_SENSORS
 from ss_driver.samples.streams import Signal, Stream, TimeColumn
 from ss_driver.samples.units import scale
 from ss_driver.settings.source import SourceSettings
@@ -21,6 +24,7 @@ _FIELDS = {IMU: ("gyr", "acc"), MAG: ("mag",)}
 _LAYOUTS = {IMU: "104x4d64x4d64x", MAG: "4d64x"}  # after the header: each vector and the first of its covariances
 _UNITS = {"acc": "m/s2", "gyr": "rad/s", "mag": "tesla"}
 _ROLE_WORDS = {"imu", "data", "raw", "filtered", "mag", "magnetic", "field", "magnetometer"}
+_SIGNAL_WORDS = {"acc", "accel", "accelerometer", "acceleration", "gyr", "gyro", "gyroscope", "sample"}
 _TIMES = [
     TimeColumn("header.stamp", 0, 1.0, certain=True),
     TimeColumn(
@@ -34,7 +38,44 @@ def _device(topic: str) -> tuple[str, ...]:
     return tuple(word for word in re.findall(r"[^\W\d_]+|\d+", topic.lower()) if word not in _ROLE_WORDS)
 
 
-def _rows(bag: Bag, topic: str) -> Iterator[tuple[float, ...]]:
+class _Source(NamedTuple):
+    topic: str
+    frame: str | None  # where several sensors share the topic
+
+    @property
+    def name(self) -> str:
+        return self.frame or self.topic
+
+    @property
+    def device(self) -> tuple[str, ...]:
+        return _device(self.name)
+
+
+def _frame(bag: Bag, data: bytes) -> str:
+    (length,) = struct.unpack_from(">I" if not bag.is_ros1 and not data[1] & 1 else "<I", data, 12)
+    return bytes(data[16 : 16 + length]).rstrip(b"\0").decode(errors="replace")
+
+
+def _frames(bag: Bag, topic: str) -> list[str]:
+    """The frames of a topic that several sensors share. One that was only renamed on the way is one sensor's."""
+    spans: dict[str, list[int]] = {}
+    with bag.reading():
+        for number, (_, _, data) in enumerate(bag.messages(topic)):
+            spans.setdefault(_frame(bag, data), [number, number])[1] = number
+            if len(spans) > MAX_SENSORS:  # no sensors' names: some drivers count in this field
+                return []
+    ordered = sorted(spans.values())
+    return sorted(spans) if any(later[0] < earlier[1] for earlier, later in pairwise(ordered)) else []
+
+
+def _measured(bag: Bag, topic: str, frame: str | None) -> tuple[str, ...]:
+    """Some drivers give acceleration and angular velocity a topic each, and leave the other field -1 or zero."""
+    with closing(_chunks(bag, topic, frame)) as chunks:
+        head = np.nan_to_num(next(chunks))
+    return tuple(name for at, name in enumerate(_FIELDS[IMU]) if head[:, 3 + 3 * at : 6 + 3 * at].any())
+
+
+def _rows(bag: Bag, topic: str, frame: str | None) -> Iterator[tuple[float, ...]]:
     """Stamp, time of recording, sequence number, then the fields.
 
     The two messages never change, and unpacking them by offset is several times as fast as building objects.
@@ -42,6 +83,8 @@ def _rows(bag: Bag, topic: str) -> Iterator[tuple[float, ...]]:
     layout = _LAYOUTS[bag.types[topic]]
     bodies = {order: struct.Struct(order + layout) for order in "<>"}
     for _, time_ns, data in bag.messages(topic):
+        if frame is not None and _frame(bag, data) != frame:
+            continue
         if bag.is_ros1:
             order = "<"
             seq, seconds, nanoseconds, frame_bytes = struct.unpack_from("<4I", data)
@@ -55,8 +98,8 @@ def _rows(bag: Bag, topic: str) -> Iterator[tuple[float, ...]]:
         yield seconds + 1e-9 * nanoseconds or np.nan, 1e-9 * time_ns, seq, *bodies[order].unpack_from(data, start)
 
 
-def _chunks(bag: Bag, topic: str) -> Generator[Array, None, None]:
-    rows = _rows(bag, topic)
+def _chunks(bag: Bag, topic: str, frame: str | None) -> Generator[Array, None, None]:
+    rows = _rows(bag, topic, frame)
     with bag.reading():
         while len(chunk := np.array(list(islice(rows, _CHUNK_ROWS)))):
             fields = chunk[:, 3:].reshape(len(chunk), -1, 4)
@@ -71,23 +114,36 @@ def topic_streams(bag: Bag, settings: SourceSettings, athlete: str | None) -> tu
         others = ", ".join(islice(bag.types, 8)) or "none"
         raise InputError(f"the bag has no Imu messages (its topics: {others})", "Record an Imu topic.", file=bag.path)
     topics = [topic for topic in topics if topic.startswith(f"/{athlete}/")] or topics
-    sensors: dict[tuple[str, ...], str] = {}
+    sources = [_Source(topic, frame) for topic in topics for frame in _frames(bag, topic) or [None]]  # type: ignore[list-item]
+    sensors: dict[tuple[str, ...], _Source] = {}
     remarks = []
-    for topic in sorted(topics, key=lambda topic: (topic not in settings.map, "raw" not in topic)):
-        if (taken := sensors.setdefault(_device(topic), topic)) != topic:
-            remarks.append(f"{topic} is left out: it is taken to be the same sensor as {taken}.")
-    owners = {topic: topic for topic in sorted(sensors.values())}
+    for source in sorted(sources, key=lambda source: (source.name not in settings.map, "raw" not in source.topic)):
+        if (taken := sensors.setdefault(source.device, source)) != source:
+            remarks.append(f"{source.topic} is left out: it is taken to be the same sensor as {taken.topic}.")
+    owners = {
+        source: (source.name, _FIELDS[IMU]) for source in sorted(sensors.values(), key=lambda source: source.name)
+    }
+    halves = {source: _measured(bag, *source) for source in owners if _SIGNAL_WORDS & set(source.device)}
+    for acc, gyr in permutations(halves, 2):
+        stem, other = (tuple(word for word in half.device if word not in _SIGNAL_WORDS) for half in (acc, gyr))
+        if (halves[acc], halves[gyr], stem) == (("acc",), ("gyr",), other):
+            name = "/".join(part for part in acc.name.split("/") if part not in _SIGNAL_WORDS).rstrip("/") or acc.name
+            owners[acc], owners[gyr], sensors[stem] = (name, ("acc",)), (name, ("gyr",)), acc
     for topic in bag.topics(MAG):
-        if sensor := sensors.pop(_device(topic), None):
-            owners[topic] = sensor
-    streams = []
-    for topic, sensor in owners.items():
-        units = {name: getattr(settings.fitting_of(sensor).units, name) or unit for name, unit in _UNITS.items()}
-        signals = [
-            Signal(sensor, quantity, 3 + 3 * number, scale(quantity, units[quantity]), units[quantity])
-            for number, quantity in enumerate(_FIELDS[bag.types[topic]])
-        ]
-        chunks, counter = partial(_chunks, bag, topic), TimeColumn("header.seq", 2)
-        kind = f"ROS {1 if bag.is_ros1 else 2} bag"
-        streams.append(Stream(bag.path, topic, kind, signals, chunks, _TIMES, counter, rows=bag.counts[topic]))
-    return streams, remarks
+        for source in (_Source(topic, frame) for frame in _frames(bag, topic) or [None]):  # type: ignore[list-item]
+            if sensor := sensors.pop(source.device, None):
+                owners[source] = owners[sensor][0], _FIELDS[MAG]
+    return [_stream(bag, settings, source, *owner) for source, owner in owners.items()], list(dict.fromkeys(remarks))
+
+
+def _stream(bag: Bag, settings: SourceSettings, source: _Source, sensor: str, quantities: tuple[str, ...]) -> Stream:
+    units = {name: getattr(settings.fitting_of(sensor).units, name) or unit for name, unit in _UNITS.items()}
+    signals = [
+        Signal(sensor, quantity, 3 + 3 * number, scale(quantity, units[quantity]), units[quantity])
+        for number, quantity in enumerate(_FIELDS[bag.types[source.topic]])
+        if quantity in quantities
+    ]
+    chunks, kind = partial(_chunks, bag, *source), f"ROS {1 if bag.is_ros1 else 2} bag"
+    rows = bag.counts[source.topic] if source.frame is None else sum(map(len, chunks()))
+    counter = TimeColumn("header.seq", 2) if source.frame is None else None  # ROS 1 counts a topic's messages
+    return Stream(bag.path, source.topic, kind, signals, chunks, _TIMES, counter, rows=rows)

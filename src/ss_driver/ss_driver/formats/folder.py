@@ -7,19 +7,24 @@ from pathlib import Path
 
 from ss_core.errors import InputError
 from ss_core.tables.table import Table
-from ss_core.tables.text import cannot_read
+from ss_core.tables.text import TextFile, cannot_read
+from ss_driver.formats import containers
+from ss_driver.formats.sensor_logger import sensor_logger_streams
 from ss_driver.formats.table import NoSignalsError, read_table, stem_of
+from ss_driver.formats.unpacking import Scratch
 from ss_driver.samples.segments import check_count
 from ss_driver.samples.streams import Stream
 from ss_driver.settings.source import SourceSettings
 
 MAX_FILES = 1000
+MAX_NESTED = 0  # archives within an archive stay shut, so that the limit on the unpacked size holds
 MAX_DEPTH = 2  # of sub-folders
 _SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".log")
-# What x-IMU3, NGIMU and MbientLab write beside their inertial data.
+# What x-IMU3, NGIMU, MbientLab, Capture.U and phyphox write beside their inertial data.
 _SIDE_FILE = re.compile(
     r"(^|_)(battery|rssi|temperature|humidity|pressure|quaternion|euler ?(angles?)?|rotation ?matrix|gravity"
-    r"|notification|error|(linear|earth) ?acceleration|highgaccelerometer|readme|licen[cs]e|notice)(_[\d.]+Hz.*)?$",
+    r"|notification|error|(linear|earth) ?accelerometer|(linear|earth) ?acceleration|highg(accelerometer)?|location|light|proximity"
+    r"|orientation|metadata( \w+)?|readme|licen[cs]e|notice)(_[\d.]+Hz.*)?$",
     re.IGNORECASE,
 )
 _XSENS_DEVICE = re.compile(r"_(0[0-9A-F]{7})$")
@@ -42,10 +47,33 @@ def _is_table(file: Path) -> bool:
         return False
 
 
-def table_streams(path: Path, settings: SourceSettings) -> tuple[list[Stream], list[str]]:
+def _file_streams(path: Path, settings: SourceSettings, depth: int) -> tuple[list[Stream], list[str]]:
+    kind = TextFile(path).kind()
+    if kind and kind.key in containers.SIGNALS:
+        with containers.reading(path, kind):
+            return containers.SIGNALS[kind.key](path, settings), []
+    if not kind or kind.key not in containers.TABLES or depth > MAX_NESTED:
+        return read_table(path, settings), []
+    scratch = Scratch(path)
+    with containers.reading(path, kind):
+        unpacked = containers.TABLES[kind.key](scratch)
+    try:
+        streams, remarks = table_streams(unpacked, settings, depth + 1)
+    except InputError as error:
+        inner = Path(str(error.file)).name if unpacked.is_dir() and error.file != unpacked else ""
+        raise type(error)(
+            error.cause, error.remedy, file=path, place=", ".join(filter(None, (inner, error.place)))
+        ) from error
+    for stream in streams:
+        stream.file, stream.kept = path, (scratch, stream.kept)
+        stream.name = stream.name if unpacked.is_dir() else path.name
+    return streams, remarks
+
+
+def table_streams(path: Path, settings: SourceSettings, depth: int = 0) -> tuple[list[Stream], list[str]]:
     """The streams, and a warning for each file that was left out. Sub-folders count if the folder has no sensor."""
     if not path.is_dir():
-        return read_table(path, settings), []
+        return _file_streams(path, settings, depth)
     streams: list[Stream] = []
     left_out: list[InputError] = []
     folders = [path]
@@ -53,15 +81,26 @@ def table_streams(path: Path, settings: SourceSettings) -> tuple[list[Stream], l
         entries = list(islice((entry for folder in folders for entry in _entries(folder)), MAX_FILES + 1))
         if len(entries) > MAX_FILES:
             raise InputError(f"it holds more than {MAX_FILES} files", _ONE_RECORDING, file=path)
-        for file in entries:
-            if file.name.lower().removesuffix(".gz").endswith(_SUFFIXES) and not _SIDE_FILE.search(stem_of(file)):
-                try:
-                    streams += read_table(file, settings)
-                except InputError as error:
-                    if not isinstance(error, NoSignalsError) and _is_table(file):
-                        raise
-                    left_out.append(error)
-            check_count(sum(signal.quantity == "acc" for stream in streams for signal in stream.signals), path)
+        for folder in folders:
+            own = [entry for entry in entries if entry.parent == folder and entry.is_file()]
+            if phone := sensor_logger_streams(folder, own, settings):
+                streams += phone
+                continue
+            for suffixes in (_SUFFIXES, containers.SUFFIXES):  # a maker's own file may lie beside its export
+                before = len(streams)
+                for file in own:
+                    if file.name.lower().removesuffix(".gz").endswith(suffixes) and not _SIDE_FILE.search(
+                        stem_of(file)
+                    ):
+                        try:
+                            streams += _file_streams(file, settings, depth)[0]
+                        except InputError as error:
+                            if not isinstance(error, NoSignalsError) and _is_table(file):
+                                raise
+                            left_out.append(error)
+                    check_count(sum(s.quantity == "acc" for stream in streams for s in stream.signals), path)
+                if len(streams) > before:
+                    break
         if streams:
             _refuse_several_trials(streams, path)
             remarks = [f"{Path(str(error.file)).name} is left out: {error.cause}." for error in left_out]

@@ -26,6 +26,7 @@ _SPELLINGS = [
     )
 ]
 _DERIVED = re.compile(r"(free|user|earth|global|world|bias)[\W_]*$", re.IGNORECASE)
+_IMPACT = re.compile(r"(?<![a-z])high[\W_]?g(?![a-z])", re.IGNORECASE)  # a second accelerometer, too coarse for tilt
 _MAX_NAME = 200  # characters; longer cells are no column names
 RAW_COUNTS = "raw counts"
 
@@ -50,13 +51,13 @@ def column_of(header: str, unit: str = "", implied: str = "") -> Column | None:
     if implied and (bare := re.fullmatch(r"([xyz])(axis)?", key_of(name))):
         return Column("", implied, "xyz".index(bare[1]), unit)
     found = next(filter(None, (spelling.fullmatch(name) for spelling in _SPELLINGS)), None)
-    if not found or _DERIVED.search(found["before"]):
+    if not found or _DERIVED.search(found["before"]) or _IMPACT.search(name):
         return None
     quantity = next(quantity for quantity in _WORDS if found[quantity])
     kind, after = (found.groupdict().get("kind") or "").lower(), (found["after"] or "").strip(" _-./:")
     if after.lower() in ("uncal", "counts", "lsb") or key_of(unit) in ("nounits", "counts", "lsb", "raw"):
         after, unit = "", RAW_COUNTS
-    elif after.lower() == "cal":
+    elif after.lower() in ("cal", "raw"):
         after = ""
     elif after and known_scale(quantity, after) is not None:
         after, unit = "", unit or after

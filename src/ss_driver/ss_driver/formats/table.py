@@ -1,21 +1,30 @@
 """One table as a stream of sensor signals."""
 
 import re
+from collections.abc import Generator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from ss_core.errors import InputError, suggest
+from ss_core.records.base import Array
 from ss_core.tables.cells import to_number
 from ss_core.tables.table import Table, key_of
 from ss_core.tables.text import counted
+from ss_driver.formats.dot_filtered import filtered_stream
 from ss_driver.formats.headers import RAW_COUNTS, Column, column_of, name_and_unit, stacked_names
+from ss_driver.formats.interleaving import OWNERS, naming_column
 from ss_driver.formats.vendors import SI, Format, format_of
 from ss_driver.samples.segments import check_count
 from ss_driver.samples.streams import Signal, Stream, TimeColumn
 from ss_driver.samples.units import LABELS, QUANTITIES, known_scale, scale
 from ss_driver.settings.source import ColumnName, SourceSettings
 
-_RATE = re.compile(r"(?:update|sampl\w*|output)[ _]?(?:rate|frequency)[^\d\n]{0,9}(\d+(?:[.,]\d+)?)", re.IGNORECASE)
+_RATE = re.compile(
+    r"(?:update|sampl\w*|output)[ _]?(?:rate|frequency)[^\d\n]{0,9}(\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)", re.IGNORECASE
+)
 _TIME = re.compile(
     r"(?:.*[_ ./]|unix|system|device|sensor|host|date)?"
     r"(?:time[\W_]?stamp|time|epoch?|elapsed|t|ts|stamp|date)(?:[\W_]?(?:sync|formatted)?unix)?(?:[\W_]?(?P<unit>\w+))??"
@@ -23,7 +32,6 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _COUNTERS = ("packetcounter", "counter", "samplecounter", "seq", "sequence", "packet", "frame", "sample")
-_OWNERS = ("sensor", "sensor_id", "sensor_name", "imu", "imu_id", "device", "device_id", "segment", "node", "id")
 _MOST_NAMES = 10_000  # torn lines add a few
 _HARMLESS = re.compile(
     r"^(unnamed\d*|index|id|row|n|)$|temp|batt|volt|press|baro|rssi|label|note|comment|event|marker|activity|quat"
@@ -48,15 +56,88 @@ def read_table(path: Path, settings: SourceSettings) -> list[Stream]:
     table = Table(path)
     if not table.names and not settings.columns.sensors:
         raise NoSignalsError("it has no header", _MAPPING, file=path)
-    owner = table.find(*_OWNERS) if settings.columns.id is None else _index(table, settings.columns.id)
+    known = format_of(table)
+    if known.header:
+        return _by_own_rates(table, known, settings)
+    if not settings.columns.sensors and (
+        stream := filtered_stream(table, known, _sensor_name(table, known, 2), settings)
+    ):
+        return [stream]
+    owner = table.find(*OWNERS) if settings.columns.id is None else _index(table, settings.columns.id)
     cells = [] if owner is None else table.cells(owner)
     if owner is None or (settings.columns.id is None and len(set(cells)) > len(cells) / 2):
+        owner = naming_column(table, table.names)
+    if owner is None:
         return _by_own_clocks(_stream(table, settings))
     rows = table.census(owner, _MOST_NAMES)
     # A torn line can hold anything, so a name must recur.
     names = sorted(name for name, count in rows.items() if name and count > min(2, rows.total() // 100))
     check_count(len(names), path)
     return [_stream(Table(path), settings, (owner, name)) for name in names] or [_stream(table, settings)]
+
+
+def _by_own_rates(table: Table, known: Format, settings: SourceSettings) -> list[Stream]:
+    """A stream for each rate among the signals' columns."""
+    assert known.header
+    names, rates_hz = known.header(table)
+    table.units = ("",) * max(len(names), len(table.units))
+    triples = _mapped(table, settings, names) if settings.columns.sensors else _recognised(table, names, settings)
+    streams = []
+    for rate_hz in dict.fromkeys(rates_hz[indices[0]] for indices, _ in triples.values()):
+        own = {key: triple for key, triple in triples.items() if rates_hz[triple[0][0]] == rate_hz}
+        signals, columns, _ = _signals(table, names, known, settings, own, stem_of(table.path), 0)
+        chunks = partial(_to_last_value, table, columns)
+        streams.append(
+            Stream(
+                table.path,
+                table.path.name,
+                known.name,
+                signals,
+                chunks,
+                rate_hz=rate_hz,
+                share_read=lambda: table.file.share_read,
+            )
+        )
+    return streams
+
+
+def _to_last_value(table: Table, columns: list[int]) -> Generator[Array, None, None]:
+    """Below a slow signal's last sample, the rows hold only faster ones."""
+    empty = 0
+    for chunk in table.chunks(columns):
+        if len(filled := np.flatnonzero(np.isfinite(chunk).any(axis=1))):
+            yield np.vstack([np.full((empty, len(columns)), np.nan), chunk[: filled[-1] + 1]])
+        empty = len(chunk) - filled[-1] - 1 if len(filled) else empty + len(chunk)
+
+
+def _signals(
+    table: Table,
+    names: tuple[str, ...],
+    known: Format,
+    settings: SourceSettings,
+    triples: Triples,
+    own_name: str,
+    first: int,
+) -> tuple[list[Signal], list[int], list[str]]:
+    """The signals, placed from column `first` of the stream on, the table's columns for them, and remarks."""
+    signals, unstated, columns = [], set(), list[int]()
+    for (sensor, quantity), (indices, unit) in triples.items():
+        sensor = sensor or own_name
+        given = getattr(settings.fitting_of(sensor, table.path.name).units, quantity)
+        unit = unit or known.units.get(quantity, "")
+        sized = given or known.units.get(unit)
+        factor = scale(quantity, sized) if sized else known_scale(quantity, unit or SI[quantity])
+        if factor is None and quantity != "mag":
+            cause = f"the {LABELS[quantity]} is in " + (unit if unit == RAW_COUNTS else f"an unknown unit, '{unit}'")
+            example = {"acc": "'g' or '1/2048 g'", "gyr": "'deg/s' or '1/16.4 deg/s'"}[quantity]
+            remedy = f"Export calibrated values, or set source.units.{quantity} in the config, such as {example}."
+            raise InputError(cause, remedy, file=table.path, place=f"column '{names[indices[0]]}'")
+        if not (given or unit) and quantity != "mag":
+            unstated.add(SI[quantity])
+        signals.append(Signal(sensor, quantity, first + len(columns), factor or 1.0, given or unit or SI[quantity]))
+        columns += indices
+    assumed = f"no units are stated, so {' and '.join(sorted(unstated))} is assumed; source.units sets others"
+    return signals, columns, [assumed] * bool(unstated)
 
 
 def _by_own_clocks(stream: Stream) -> list[Stream]:
@@ -73,11 +154,13 @@ def _by_own_clocks(stream: Stream) -> list[Stream]:
 
 def _stream(table: Table, settings: SourceSettings, only: tuple[int, str] | None = None) -> Stream:
     path = table.path
-    known = format_of(table.preamble)
+    known = format_of(table)
     if stacked := stacked_names(table):
         table.units = ("",) * len(table.units)  # the header's last row is part of the names
     names = stacked or table.names
-    triples = _mapped(table, settings) if settings.columns.sensors else _recognised(table, names, settings)
+    for pattern, usual in known.spellings.items():
+        names = tuple(re.sub(pattern, usual, name) for name in names)
+    triples = _mapped(table, settings, table.names) if settings.columns.sensors else _recognised(table, names, settings)
     own_name = only[1] if only else _sensor_name(table, known, len(triples))
     first = next(iter(triples))[0] or own_name
     clocks, counter = _time_columns(table, names, known, settings, settings.fitting_of(first, path.name).units.time)
@@ -88,23 +171,8 @@ def _stream(table: Table, settings: SourceSettings, only: tuple[int, str] | None
         else _check_unused(table, known, settings, [*columns, *(only or ())[:1]], triples)
     )
     times = [TimeColumn(c.name, i, c.scale_s, c.wrap, c.certain) for i, c in enumerate((*clocks, *counter))]
-    signals, unstated = [], set()
-    for (sensor, quantity), (indices, unit) in triples.items():
-        sensor = sensor or own_name
-        given = getattr(settings.fitting_of(sensor, path.name).units, quantity)
-        unit = unit or known.units.get(quantity, "")
-        factor = scale(quantity, given) if given else known_scale(quantity, unit or SI[quantity])
-        if factor is None and quantity != "mag":
-            cause = f"the {LABELS[quantity]} is in " + (unit if unit == RAW_COUNTS else f"an unknown unit, '{unit}'")
-            example = {"acc": "'g' or '1/2048 g'", "gyr": "'deg/s' or '1/16.4 deg/s'"}[quantity]
-            remedy = f"Export calibrated values, or set source.units.{quantity} in the config, such as {example}."
-            raise InputError(cause, remedy, file=path, place=f"column '{names[indices[0]]}'")
-        if not (given or unit) and quantity != "mag":
-            unstated.add(SI[quantity])
-        signals.append(Signal(sensor, quantity, len(columns), factor or 1.0, given or unit or SI[quantity]))
-        columns += indices
-    if unstated:
-        remarks.append(f"no units are stated, so {' and '.join(sorted(unstated))} is assumed; source.units sets others")
+    signals, indices, assumed = _signals(table, names, known, settings, triples, own_name, len(columns))
+    columns, remarks = columns + indices, remarks + assumed
     stated = _RATE.search(table.preamble)
 
     def all_remarks() -> list[str]:
@@ -157,12 +225,12 @@ def _index(table: Table, column: ColumnName) -> int:
     return column
 
 
-def _mapped(table: Table, settings: SourceSettings) -> Triples:
+def _mapped(table: Table, settings: SourceSettings, names: tuple[str, ...]) -> Triples:
     triples: Triples = {}
     for sensor, entry in settings.columns.sensors.items():
         for quantity in QUANTITIES:
             if indices := [_index(table, column) for column in getattr(entry, quantity) or ()]:
-                name = table.names[indices[0]] if indices[0] < len(table.names) else ""
+                name = names[indices[0]] if indices[0] < len(names) else ""
                 parsed = column_of(name, table.units[indices[0]])
                 unit = parsed.unit if parsed else name_and_unit(name)[1] or table.units[indices[0]].strip("[]() ")
                 triples["" if sensor == "*" else sensor, quantity] = indices, unit

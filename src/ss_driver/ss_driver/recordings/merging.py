@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from pathlib import Path
 from statistics import median_high
 
@@ -13,10 +13,11 @@ from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock, join
 from ss_core.records.notice import Notice
 from ss_driver.checks.at_rest import RestCheck
-from ss_driver.clock.aligner import DEAD_GYROSCOPE, Aligner
+from ss_driver.clock.aligner import Aligner
 from ss_driver.clock.resampling import Sensor
-from ss_driver.clock.timebase import Timebase, find_timebase
+from ss_driver.clock.timebase import Timebase
 from ss_driver.clock.timeline import Timeline
+from ss_driver.recordings.survey import blaming, survey
 from ss_driver.samples.segments import LEFT_OUT, assign, check_count, matching
 from ss_driver.samples.source import STRETCH_S
 from ss_driver.samples.streams import Signal, Stream
@@ -24,63 +25,12 @@ from ss_driver.sensor_calibration.store import corrections_for
 from ss_driver.settings.source import SourceSettings
 
 PREVIEW_S = 30.0  # checked on opening
-_HEAD_ROWS = 4000  # from which the timebase is decided
 _UNIX_S = 1e9  # times above it are dates
 _LATE_S = 1.0  # sensors that are started together begin within this
 _SAME_RATE = 0.02  # free-running sensors of one make differ by less
 _UNSYNCHRONISED = "The sensors' clocks are not synchronised: their first samples are lined up (see source.align)."
 
 Tap = Callable[[Signal, Array], None]  # sees each signal's SI values before any repair
-
-
-@contextmanager
-def blaming(file: Path, place: str | None = None) -> Iterator[None]:
-    """Name the file in errors that name none."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.remedy, file=error.file or file, place=error.place or place) from error
-
-
-def _dead_gyroscopes(stream: Stream, suspects: list[Signal]) -> list[Signal]:
-    """Those that read zero to the end while the acceleration changes. A noise-free sensor at rest is not dead."""
-    accs = {signal.sensor: signal.index for signal in stream.signals if signal.quantity == "acc"}
-    suspects = [signal for signal in suspects if signal.sensor in accs]
-    if not suspects:
-        return []
-    first: dict[Signal, Array] = {}
-    moved = set()
-    with closing(stream.chunks()) as chunks:
-        while suspects and (rows := next(chunks, None)) is not None:
-            suspects = [s for s in suspects if not np.nan_to_num(rows[:, s.index : s.index + 3]).any()]
-            for signal in suspects:
-                acc = rows[:, accs[signal.sensor] : accs[signal.sensor] + 3]
-                acc = acc[np.isfinite(acc).all(1) & acc.any(1)]
-                if len(acc) and (acc != first.setdefault(signal, acc[0])).any():
-                    moved.add(signal)
-    return [signal for signal in suspects if signal in moved]
-
-
-def _survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float, list[str]]:
-    """A stream's timebase, estimated length in seconds, and warnings. Empty and dead gyroscopes are taken from it."""
-    topic = stream.name if stream.name.startswith("/") else None
-    with blaming(stream.file, topic), closing(stream.chunks()) as chunks, np.errstate(all="ignore"):
-        parts: list[Array] = []
-        while sum(map(len, parts)) < _HEAD_ROWS and (part := next(chunks, None)) is not None:
-            parts.append(part)
-        if not parts:
-            raise InputError("it holds no samples", "Check that the recording is complete.")
-        head = np.concatenate(parts)
-        rows = stream.rows or len(head) / max(stream.share_read(), 1e-9)
-        base = find_timebase(stream, head[:_HEAD_ROWS], rate_hz)
-    live = {s for s in stream.signals if np.nan_to_num(head[:, s.index : s.index + 3]).any()}
-    filled = {s for s in stream.signals if np.isfinite(head[:, s.index : s.index + 3]).any()}
-    awake = {signal.sensor for signal in live if signal.quantity == "acc"}
-    stream.signals = [s for s in stream.signals if s.quantity != "gyr" or s in filled or s.sensor not in awake]
-    with blaming(stream.file, topic):
-        dead = _dead_gyroscopes(stream, [s for s in stream.signals if s.quantity == "gyr" and s not in live])
-    stream.signals = [signal for signal in stream.signals if signal not in dead]
-    return base, rows * base.period_s, [f"{signal.sensor}: {DEAD_GYROSCOPE}." for signal in dead]
 
 
 def _without_left_out(
@@ -107,7 +57,7 @@ class MergedRecording:
         surveys = []
         for stream in streams:
             try:
-                base, length_s, found = _survey(stream, settings.rate_hz if stream.is_inertial else None)
+                base, length_s, found = survey(stream, settings.rate_hz if stream.is_inertial else None)
                 surveys.append((stream, base, length_s))
                 self._remarks += found
             except InputError as error:

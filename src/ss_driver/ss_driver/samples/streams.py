@@ -44,6 +44,8 @@ class Stream:
     share_read: Callable[[], float] = float  # otherwise, by the latest chunk
     remarks: Callable[[], list[str]] = list  # warnings, up to the latest row read
 
+    kept: object = None  # what must live as long as the stream is read, such as a temporary folder
+
     def has(self, sensor: str) -> bool:
         return any(signal.sensor == sensor for signal in self.signals)
 

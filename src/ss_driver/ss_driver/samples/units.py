@@ -28,7 +28,7 @@ _SIZES: dict[str, dict[str, float]] = {
         "rpm": 6 * DEGREE,
     },
     "mag": {
-        "ut microtesla au localflux": 1.0,
+        "ut microt microtesla au localflux": 1.0,
         "t tesla": 1e6,
         "mt": 1e3,
         "nt": 1e-3,

@@ -1,0 +1,61 @@
+"""Headers of several rows that no general rule explains: Delsys's and Vicon's. Each gives a name and a rate a column."""
+
+import re
+from itertools import accumulate
+from typing import NamedTuple
+
+from ss_core.tables.cells import to_number
+from ss_core.tables.table import Table
+
+_EMGWORKS = re.compile(r"^Label: (.*?) Sampling frequency: (\S+).*? Unit: (\S+) Domain", re.MULTILINE)
+_CHANNEL = re.compile(r"(.*?)[:.]? *(ACC|GYRO|MAG)[. ]?([XYZ])\b[^(\[]*([(\[].*[)\]])?", re.IGNORECASE)
+
+
+class Header(NamedTuple):
+    names: tuple[str, ...]  # "" for a column that is no inertial signal
+    rates_hz: tuple[float | None, ...]  # each column's samples fill it from the top, at this rate
+
+
+def _spread(row: tuple[str, ...], width: int) -> list[str]:
+    """A cell that stands over several columns, for each of them."""
+    return list(accumulate((row + ("",) * width)[:width], lambda before, cell: cell or before))
+
+
+def delsys(table: Table) -> Header:
+    above = table.layout.above
+    at = max(range(len(above)), key=lambda row: sum(bool(_CHANNEL.fullmatch(cell)) for cell in above[row]))
+    channels = above[at]
+    stated = {label: (to_number(rate, True), f"({unit})") for label, rate, unit in _EMGWORKS.findall(table.preamble)}
+    titles = [row for row in above[max(at - 2, 0) : at] if ":" not in row[0] and not stated]
+    sensors = _spread(titles[-1] if titles else (), len(channels))
+    rate_row = next((row for row in above[at:] if any(cell.endswith("Hz") for cell in row)), ()) + ("",) * len(channels)
+    names, rates_hz, clock = [], [], None
+    for index, channel in enumerate(channels):
+        clock = index if re.search(r"^X ?\[s\]|Time Series", channel) else clock
+        found = _CHANNEL.fullmatch(channel) if clock != index else None
+        rate_hz, unit = next(
+            (value for label, value in stated.items() if channel in (label, f"{label} [{value[1][1:-1]}]")), (None, "")
+        )
+        rate_hz = rate_hz or to_number(rate_row[index].removesuffix("Hz"), True)
+        if found and not rate_hz and clock is not None and len(times := table.cells(clock)) > 1:
+            rate_hz = float(f"{(len(times) - 1) / (table.number(times[-1], 0) - table.number(times[0], 0)):.7g}")
+        sensor = (found[1] or re.sub(r" *\(\d+\)$", "", sensors[index])) if found else ""
+        names.append(f"{sensor} {found[2]} {found[3]} {found[4] or unit}".strip() if found else "")
+        rates_hz.append(rate_hz)
+    return Header(tuple(names), tuple(rates_hz))
+
+
+def nexus(table: Table) -> Header:
+    """Frame and Sub Frame only count the rows, which come at the rate that stands below 'Devices'."""
+    above = table.layout.above
+    at = next(row for row, cells in enumerate(above) if cells[0].lower() == "frame")
+    units = (above[at + 1] if at + 1 < len(above) else ()) + ("",) * len(above[at])
+    names = []
+    for group, axis, unit in zip(_spread(above[at - 1], len(above[at])), above[at], units, strict=False):
+        sensor, _, signal = group.rpartition(" - ")
+        names.append(
+            f"{sensor} {signal} {axis} ({unit})".removesuffix(" ()")
+            if axis.lower() in ("x", "y", "z")
+            else f"{sensor} {axis} ({unit})"
+        )
+    return Header(tuple(names), (to_number(above[at - 2][0], True),) * len(names))
