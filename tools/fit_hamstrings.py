@@ -28,13 +28,13 @@ def monomials(angles: Array, powers: Array) -> Array:
     return np.prod(angles[:, None, :] ** powers, axis=2)
 
 
-def fit(angles: Array, strain_pct: Array) -> tuple[Array, Array]:
+def fit(angles: Array, strain_pct: Array, knee: bool = True) -> tuple[Array, Array]:
     """Powers and coefficients, by dropping the least useful term until TERMS remain.
 
     There is no constant term, so upright standing has a strain of exactly zero.
     """
     every = itertools.product(range(MAX_DEGREE + 1), repeat=4)
-    powers = np.array([term for term in every if 0 < sum(term) <= MAX_DEGREE])
+    powers = np.array([term for term in every if 0 < sum(term) <= MAX_DEGREE and (knee or not term[3])])
     while True:
         inverse = np.linalg.pinv(monomials(angles, powers))
         coefficients = inverse @ strain_pct

@@ -51,9 +51,9 @@ def test_results_open_compare_and_export(stored, tmp_path):
 
 def test_the_messages_keep_their_type_hashes(stored):
     pytest.importorskip("ss_msgs", reason="messages need ROS 2")
-    from ss_bringup.recording.bag import _typestore
+    from ss_bringup.recording.bag import _know, _typestore
 
     with AnyReader([stored / "session/bag"]) as bag:
         hashes = {connection.msgtype: connection.digest for connection in bag.connections}
-    assert "ss_msgs/msg/ImuBlock" in hashes
+    assert "ss_msgs/msg/ImuBlock" in hashes and all(map(_know, hashes))
     assert hashes == {name: _typestore().hash_rihs01(name) for name in hashes}

@@ -12,6 +12,7 @@ from ss_core.config import Athlete
 from ss_core.records.activity import Activity, Event
 from ss_core.records.blocks import GYR_CLIPPED
 from ss_core.records.notice import Notice
+from ss_core.records.travel import Travel
 from ss_har.results import write_results
 from ss_har.stage import ActivityStage
 from support.har_motion import of, player, run, vertical, worn
@@ -90,7 +91,9 @@ def test_labels_tile_the_stream(start, stop):
 def test_labels_and_events_are_final_within_one_and_a_half_seconds():
     block, stage, delays_s = worn(*TIGHTS), ActivityStage(Athlete()), []
     for start in range(0, len(block), 10):
-        for record in stage.push(block.part(start, start + 10)):
+        unknown = np.full((10, 3), np.nan)
+        travel = Travel(start, 200.0, "", unknown, unknown, unknown[:, 0], np.zeros(10), np.zeros(10, np.uint8))
+        for record in [*stage.push(block.part(start, start + 10)), *stage.push(travel)]:
             if not isinstance(record, Notice):
                 delays_s.append((start + 10) / 200 - getattr(record, "time_s", record.start_s))
     assert len(delays_s) > 250
@@ -182,7 +185,7 @@ def test_intensity_is_selectable_and_serves_without_a_gyroscope():
 def test_results_leave_out_what_the_set_cannot_see(tmp_path):
     summary = summary_of(run(worn("trunk").part(0, 2000)), tmp_path)
     assert summary["counts"] == {"jump": 0}
-    assert set(summary["activity_absent"]) == {"kick", "shot", "pass"}
+    assert set(summary["activity_absent"]) == {"kick", "shot", "pass", "sit"}
     assert "kick" not in summary["activity_s"]
     assert sum(summary["activity_s"].values()) == pytest.approx(10)
     assert json.dumps(summary)

@@ -31,8 +31,9 @@ from ss_core.records.activity import Activity, Event
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.calibration import Calibration
 from ss_core.records.load import Load
-from ss_core.ros.node import Executor, GraphNode
+from ss_core.ros.node import Executor
 from ss_core.ros.outlet import Outlet
+from ss_core.ros.peer import Peer
 from ss_core.ros.qos import LATCHED, STREAM
 from ss_viz.dashboard import node as dashboard
 from ss_viz.node import VizNode
@@ -47,9 +48,11 @@ class Bench:
     """A node that publishes records as the stages do, and listens as an outsider does."""
 
     def __init__(self):
-        self.node = GraphNode("bench")
+        self.node = Peer("bench")
+        self.node.join()
         kinds = [BodyBlock, Calibration, Activity, Event, Load]
         self.ann, self.bo = (Outlet(self.node, athlete, kinds, [BodyEdge]) for athlete in self.node.athletes)
+        self.node.outlets = {"Ann": self.ann}
         self.executor, self.nodes = Executor(), []
         self.add(self.node)
 
@@ -117,12 +120,17 @@ def test_joint_states_urdf_frames_and_skeleton_agree(bench):
 
     frames = {}
     for transform in tf[0].transforms:
-        assert transform.header.frame_id == "world"
+        assert transform.header.frame_id == (
+            "Ann/odom" if transform.child_frame_id == "Ann/base_link" else "Ann/base_link"
+        )
         frame = frames[transform.child_frame_id] = np.eye(4)
         q = transform.transform.rotation
         frame[:3, :3] = Rotation.from_quat([q.x, q.y, q.z, q.w]).as_matrix()
         frame[:3, 3] = xyz(transform.transform.translation)
-    assert set(frames) == {"Ann/pelvis", "Ann/thigh_l", "Ann/thigh_r", "Ann/shank_l", "Ann/shank_r"}
+    base = frames.pop("Ann/base_link")
+    frames = {name: base @ frame for name, frame in frames.items()}
+    hips = {f"Ann/hip_{angle}_{side}_link" for angle in ("flexion", "adduction") for side in "lr"}
+    assert set(frames) == hips | {"Ann/pelvis", "Ann/thigh_l", "Ann/thigh_r", "Ann/shank_l", "Ann/shank_r"}
     robot = yourdfpy.URDF.load(io.StringIO(urdf[0].data))
     robot.update_cfg(dict(zip(state.name, state.position, strict=True)))
     for name, frame in frames.items():

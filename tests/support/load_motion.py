@@ -71,6 +71,9 @@ class MemorySession:
     def records(self, kind):
         return iter(only(kind, self.kept))
 
+    def push(self, record):
+        self.kept.append(record)
+
     def warn(self, text):
         self.warnings.append(text)
 

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,17 @@ from ss_driver.recordings.merging import MergedRecording
 from ss_driver.settings.source import SourceSettings
 from ss_viz.report.results import Results as _Reader
 
-__all__ = ["InputError", "Results", "__version__", "analyze", "load_results", "process"]
+__all__ = [
+    "InputError",
+    "Results",
+    "Study",
+    "__version__",
+    "analyze",
+    "analyze_study",
+    "load_results",
+    "process",
+    "validate",
+]
 
 PathLike = str | os.PathLike[str]
 Arrays = Mapping[str, Mapping[str, ArrayLike | None]]  # by sensor: "acc", "gyr" and "mag", each (n, 3) in SI units
@@ -43,6 +53,15 @@ class Results:
         return _Reader(self.folder).table(f"{name}.csv")
 
 
+@dataclass(frozen=True)
+class Study:
+    """Both are by the trials' names, which are their files' stems."""
+
+    folder: Path
+    trials: dict[str, Results]
+    failures: dict[str, str]  # why each of the others has no results
+
+
 def load_results(folder: PathLike) -> Results:
     """Open what `analyze`, `play`, `live` or `demo` wrote."""
     return Results(Path(folder), read_summary(Path(folder)))
@@ -52,15 +71,59 @@ def analyze(
     recording: PathLike,
     out: PathLike,
     *,
+    static: PathLike | None = None,
     config: PathLike | None = None,
     settings: dict[str, Any] | None = None,
     causal: bool = False,
     overwrite: bool = False,
 ) -> Results:
     """Do what `shorts analyze` does. `settings` has the config file's shape, and wins over it."""
+    if static is not None:
+        study = analyze_study(
+            [recording], out, static=static, config=config, settings=settings, causal=causal, overwrite=overwrite
+        )
+        return next(iter(study.trials.values()))
     loaded = _config(config, merged(settings or {}, {"source": {"path": str(Path(recording).absolute())}}))
     (folder,) = pipeline.analyze(loaded, Path(out), causal=causal, overwrite=overwrite)
     return load_results(folder)
+
+
+def analyze_study(
+    trials: Iterable[PathLike],
+    out: PathLike,
+    *,
+    static: PathLike | None = None,
+    config: PathLike | None = None,
+    settings: dict[str, Any] | None = None,
+    causal: bool = False,
+    overwrite: bool = False,
+) -> Study:
+    """Do what `shorts analyze TRIAL... --static FILE` does."""
+    from ss_bringup.offline import study
+
+    if not (paths := [Path(trials)] if isinstance(trials, str | os.PathLike) else [*map(Path, trials)]):
+        raise InputError("no trial is named", "Give the trials' files.")
+    still = None if static is None else Path(static)
+    found = study.analyze_study(
+        _config(config, settings or {}), paths, still, Path(out), causal=causal, overwrite=overwrite
+    )
+    done = {trial.name: load_results(trial.folder) for trial in found if not trial.failure}
+    return Study(Path(out), done, {trial.name: trial.failure for trial in found if trial.failure})
+
+
+def validate(
+    results: Results | PathLike,
+    reference: PathLike,
+    out: PathLike | None = None,
+    *,
+    lag_s: float | None = None,
+    overwrite: bool = False,
+) -> dict[str, Any]:
+    """What `shorts validate` puts into validation.json. Files are written only if there is an `out`."""
+    from ss_bringup.validation import folder
+
+    own = results.folder if isinstance(results, Results) else Path(results)
+    return folder.validate(own, Path(reference), None if out is None else Path(out), lag_s=lag_s, overwrite=overwrite)
 
 
 def process(

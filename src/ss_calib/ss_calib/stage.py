@@ -9,12 +9,14 @@ from ss_calib.assignment import Assigner, Assignment
 from ss_calib.assignment.backlog import Backlog
 from ss_calib.evidence.epochs import Binner, Epochs, Oriented
 from ss_calib.evidence.vectors import apart_rad
-from ss_calib.hindsight.calibration import calibrate_offline
+from ss_calib.hindsight.calibration import Prepared, calibrate_offline
+from ss_calib.hindsight.study import calibrate_study
 from ss_calib.integrity.wearing import Wearing
 from ss_calib.live.supervisor import Supervisor
 from ss_calib.mounting.calibrator import Calibrator, NewMethod, chosen_method, known_segments
 from ss_calib.mounting.store import read_calibration
 from ss_calib.pose.joint_angles import Kinematics, ramps_between
+from ss_calib.pose.pelvis import PelvisSeries
 from ss_calib.pose.relative_heading import Tracker
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
@@ -35,6 +37,7 @@ class CalibrationStage(Stage):
     RESUMES_LAPS = True
     LOOKS_AHEAD = True
     FILES = ("calibration.yaml",)
+    SERIES = (PelvisSeries,)
 
     def __init__(self, athlete: Athlete) -> None:
         super().__init__(athlete)
@@ -42,6 +45,7 @@ class CalibrationStage(Stage):
         self._given = read_calibration(self._settings.file) if self._settings.file else None
         self._new_method = chosen_method(athlete)
         self._run: _Run | None = None
+        self._prepared: Prepared | None = None
 
     def recalibrate(self) -> None:
         """Forget all that was learnt or given, and start over."""
@@ -61,10 +65,17 @@ class CalibrationStage(Stage):
         return self._run.preview(waiting) if self._run else None
 
     def finish(self) -> list[Record]:
-        return list(self._run.finish()) if self._run else []
+        return [*(self._run.finish() if self._run else ()), *(self._prepared.notices if self._prepared else ())]
 
     def with_hindsight(self, replay: Replay) -> Iterator[Record]:
-        return calibrate_offline(self.athlete, replay)
+        return calibrate_offline(self.athlete, replay, self._prepared)
+
+    def for_trials(self, static: Replay | None, trials: Sequence[Replay]) -> list[Stage]:
+        stages: list[Stage] = []
+        for prepared in calibrate_study(self.athlete, static, trials):
+            stages.append(stage := CalibrationStage(self.athlete))
+            stage._prepared, stage._settings, stage._given = prepared, prepared.settings, prepared.calibration
+        return stages
 
     @classmethod
     def warm_up(cls, athlete: Athlete) -> None:

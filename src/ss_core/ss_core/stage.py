@@ -11,7 +11,10 @@ Replay = Callable[[], Iterator[Any]]  # each call gives a stage's input anew, fr
 
 
 class Series(Protocol):
-    """A result table with one row a sample. It is made from the body where the results are kept, and never travels."""
+    """A result table with one row a sample. It is made from the body where the results are kept, and never travels.
+
+    It may also have `totals(chunks, rate_hz)`, whose dict joins `summary.json`.
+    """
 
     FILE: ClassVar[str]
 
@@ -52,6 +55,10 @@ class Stage:
 
     def with_hindsight(self, replay: Replay) -> Iterable[Record]:
         """The whole output, from an input that can be read as often as needed."""
+        raise NotImplementedError
+
+    def for_trials(self, static: Replay | None, trials: Sequence[Replay]) -> Sequence["Stage"]:
+        """An instance for each trial of a study, which knows what only all of them together tell."""
         raise NotImplementedError
 
     def resume(self, record: Record) -> None:

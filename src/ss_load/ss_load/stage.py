@@ -20,8 +20,8 @@ from ss_core.stage import Stage
 from ss_load.gnss.files import read_fixes
 from ss_load.loads.intervals import MOTION, Intervals
 from ss_load.loads.totals import Totals
-from ss_load.muscles.hamstrings import MuscleSeries
 from ss_load.muscles.peaks import EVENT_ACTIVITIES, MEMORY_S, PeakFinder, window_s
+from ss_load.muscles.series import HamstringSeries, MuscleSeries
 from ss_load.quality.flags import QualityFlags
 from ss_load.settings import LoadSettings
 from ss_load.summary.live import Ledger
@@ -45,7 +45,7 @@ class LoadStage(Stage):
         settings = athlete.settings("load", LoadSettings)
         if settings.gnss:
             read_fixes(settings.gnss, settings.gnss_topic)  # a bad file should stop the run now, not at its end
-        self._muscles = MuscleSeries(athlete)
+        self._muscles = HamstringSeries(athlete)
         self._intervals = Intervals(settings.strain_thresholds_pct)
         self._quality = QualityFlags()
         self._totals = Totals()

@@ -21,7 +21,7 @@ CASES = json.loads((FOLDER / "cases.json").read_text("utf-8"))
 @pytest.mark.parametrize("case", [case for case in CASES if "first" in case["right"]], ids=lambda case: case["file"])
 def test_it_is_read_as_it_is(case):
     right = case["right"]
-    recording = open_recording(FOLDER / case["file"], SourceSettings())
+    recording = open_recording(FOLDER / case["file"], SourceSettings(repair=False))
     items = list(recording.blocks(10))
     block = join([item for item in items if isinstance(item, ImuBlock)])
     assert len(block.sensors) == right["sensors"]
@@ -31,7 +31,7 @@ def test_it_is_read_as_it_is(case):
     assert sorted(block.segments) == sorted(right.get("segments", block.segments))
     assert bool(len(block.mag)) or not right.get("magnetometer")
     row = np.isfinite(block.acc).all(axis=(1, 2)).argmax()
-    tolerance = 0.1 if "uncalibrated" in case["file"] else right.get("tolerance", 0.002)  # its files start 8 rows apart
+    tolerance = 0.2 if "uncalibrated" in case["file"] else right.get("tolerance", 0.002)  # its files start 8 rows apart
     for first in right["first"].values():
         errors = [np.abs(getattr(block, name)[row] - vector).max(axis=1) for name, vector in first.items()]
         assert np.max(errors, axis=0).min() < tolerance

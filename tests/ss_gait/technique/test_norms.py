@@ -46,7 +46,9 @@ def results(folder, name, strides, calibrations=(), **settings):
     athlete, warnings = Athlete(name, sections={"gait": settings}), []
     records = {Stride: strides, Peak: [Peak("stride", "r", 2, 3, "run", {"bf_peak_strain_pct": 7.5})]}
     records[Calibration] = calibrations
-    session = SimpleNamespace(athlete=athlete, folder=folder, records=records.get, warn=warnings.append)
+    session = SimpleNamespace(
+        athlete=athlete, folder=folder, records=lambda kind: records.get(kind, ()), warn=warnings.append
+    )
     summary = write_results(session) | {"athlete": name, "duration_s": 60, "warnings": warnings}
     write_json(folder / "summary.json", summary)
     return summary

@@ -33,10 +33,15 @@ def as_csv(path, fixes, start_s=0.0):
     return path
 
 
+LEAP_S = 18  # GPS time has been this far ahead of UTC since 2017
+
+
 def as_pos(path, fixes, stamp):
     head = "% program   : RTKPOST\n% (lat/lon/height=WGS84/ellipsoidal,Q=1:fix,2:float)\n"
     head += "%  GPST   latitude(deg) longitude(deg)  height(m)   Q  ns\n"
-    path.write_text(head + "".join(f"{stamp(t + START_S)}  {a:.9f}  {b:.9f}  200.0  1  9\n" for t, a, b in fixes))
+    path.write_text(
+        head + "".join(f"{stamp(t + START_S + LEAP_S)}  {a:.9f}  {b:.9f}  200.0  1  9\n" for t, a, b in fixes)
+    )
     return path
 
 

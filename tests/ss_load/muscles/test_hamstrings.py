@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from ss_core.records.blocks import GYR_CLIPPED
-from ss_load.muscles.hamstrings import MuscleSeries, hamstrings
+from ss_load.muscles.hamstrings import hamstrings
+from ss_load.muscles.series import MuscleSeries
 from support.load_motion import athlete, standing
 
 MODELS = ["opensim_fit", "moment_arm"]

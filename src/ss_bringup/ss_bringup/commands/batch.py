@@ -13,6 +13,7 @@ from ss_bringup.console import options
 @click.command("batch")
 @click.argument("recordings", metavar="INPUT...", nargs=-1, required=True, type=options.PATH)
 @options.out_folder
+@click.option("--static", metavar="PATTERN", help="The name of each subject's static trial. [default: *static*]")
 @click.option("--jobs", type=click.IntRange(1), help="Recordings at a time. [default: one for each core]")
 @click.option("--dask", metavar="ADDRESS", help="Run on this Dask scheduler; its workers must see the same files.")
 @click.option("--causal", is_flag=True, help="Never look ahead: give what the live graph gives.")
@@ -22,6 +23,7 @@ def command(
     recordings: tuple[Path, ...],
     out: Path,
     overwrite: bool,
+    static: str | None,
     jobs: int | None,
     dask: str | None,
     causal: bool,
@@ -30,20 +32,31 @@ def command(
     """Analyze many recordings in parallel.
 
     Each gets a folder under --out. Finished ones are skipped. A bad one fails alone, and the exit status is then 2.
+    A folder with a static trial among others is a subject's study, and a folder of such folders stands for them all.
 
     \b
     Examples:
       shorts batch season/*.csv --out results
+      shorts batch subjects/ --static 'standing*' --out results
       shorts batch season/*/ --dask tcp://127.0.0.1:8786 --out results
     """
     from ss_bringup.console import terminal
-    from ss_bringup.offline.batch import analyze_all
+    from ss_bringup.offline.batch import analyze_all, expanded
 
     shaped = options.overrides(**given)
+    recordings = expanded(recordings, static)
     counts: Counter[str] = Counter()
     with terminal.progress() as show:
         for outcome in analyze_all(
-            recordings, out, given["config"], shaped, causal=causal, overwrite=overwrite, jobs=jobs or -1, cluster=dask
+            recordings,
+            out,
+            given["config"],
+            shaped,
+            causal=causal,
+            overwrite=overwrite,
+            jobs=jobs or -1,
+            cluster=dask,
+            static=static,
         ):
             counts[outcome.status] += 1
             terminal.say(f"{outcome.status:<8}{outcome.recording.name}: {outcome.reason or outcome.folder}")

@@ -47,6 +47,8 @@ def print_summary(folder: Path) -> None:
     lines = {
         "Activity": ", ".join(f"{label} {clock(s)}" for label, s in summary["activity_s"].items() if s and s >= 1),
         "Events": ", ".join(f"{kind} {count}" for kind, count in summary["counts"].items() if count),
+        "Distance": summary.get("distance_m")
+        and f"{number(summary['distance_m'])} m, top speed {summary['top_speed_mps']:.1f} m/s",
         "PlayerLoad": number(summary.get("player_load")),
         "Hip Load": f"left {number(hip_load.get('l'))}, right {number(hip_load.get('r'))}",
     }

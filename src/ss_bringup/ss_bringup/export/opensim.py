@@ -6,7 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from scipy.spatial.transform import Rotation
 
+from ss_bringup.export.motion import Motion
+from ss_bringup.export.names import OPENSIM_COORDINATES
 from ss_core.anatomy.body import ANGLE_NAMES, ANGLES, JOINTS, SIDES
 from ss_core.errors import InputError
 from ss_core.geometry import rotations
@@ -17,7 +20,9 @@ from ss_core.tables.table import Table
 from ss_core.tables.text import counted
 
 MOT, STO = "joint_angles.mot", "orientations.sto"
-COORDINATES = {"knee_flexion": "knee_angle", "ankle_flexion": "ankle_angle"}  # the hip's have the same names
+PELVIS = ["pelvis_tilt", "pelvis_list", "pelvis_rotation", "pelvis_tx", "pelvis_ty", "pelvis_tz"]
+TO_OPENSIM = Rotation.from_euler("x", -90, degrees=True)  # its y is up, and its z to the right
+PELVIS_ORIGIN = np.array([0.0707, 0.0, 0.0661]) / 1.8  # of body height: from between the hips to between the ASIS
 LEG_BODIES = {"thigh": "femur", "shank": "tibia", "foot": "calcn"}
 BODIES = {"pelvis": "pelvis", "trunk": "torso"} | {
     f"{segment}_{side}": f"{body}_{side}" for segment, body in LEG_BODIES.items() for side in SIDES
@@ -91,8 +96,9 @@ def export(folder: Path, out: Path, *, positive_knee: bool = False, overwrite: b
 
     lines = [f"No {MOT}: the results hold no joint angles."]
     if angles.rows:
-        _write_mot(out / MOT, angles, positive_knee)
-        lines = [f"Wrote {out / MOT}: {counted(len(angles.groups), 'coordinate')}.", *angles.notes()]
+        pelvis = _pelvis(Motion.of(folder)) if (folder / "pelvis.csv").is_file() else {}
+        _write_mot(out / MOT, angles, positive_knee, pelvis, summary.get("rate_hz", 1.0))
+        lines = [f"Wrote {out / MOT}: {counted(len(angles.groups) + len(pelvis), 'coordinate')}.", *angles.notes()]
     rate_hz = summary.get("rate_hz")
     if sensors:
         _write_sto(out / STO, sensors, rate_hz, list(sensors.groups), lambda q: q)
@@ -139,12 +145,34 @@ def _segment_orientations(names: Sequence[str], angles_deg: Array) -> dict[str, 
     return q
 
 
-def _write_mot(path: Path, angles: _Series, positive_knee: bool) -> None:
-    labels = [COORDINATES.get(name[:-2], name[:-2]) + name[-2:] for name in angles.groups]
+def _pelvis(motion: Motion) -> dict[str, Array]:
+    """The coordinates of gait2392 and Rajagopal's model that the results tell, for every sample."""
+    turned = np.unwrap(
+        (TO_OPENSIM * motion.pelvis * TO_OPENSIM.inv()).as_euler("ZXY", degrees=True), period=360, axis=0
+    )
+    placed = TO_OPENSIM.apply(motion.hips_m + motion.pelvis.apply(PELVIS_ORIGIN * motion.skeleton.height_m))
+    known = [motion.turns] * 3 + [motion.turns and motion.travels] * 3
+    return {
+        name: values.round(4) for name, values, kept in zip(PELVIS, (*turned.T, *placed.T), known, strict=True) if kept
+    }
+
+
+def _write_mot(path: Path, angles: _Series, positive_knee: bool, pelvis: dict[str, Array], rate_hz: float) -> None:
+    labels = [OPENSIM_COORDINATES[name] for name in angles.groups]
     signs = [-1 if label.startswith("knee") and not positive_knee else 1 for label in labels]
+    labels += pelvis
     header = ["Coordinates", "version=1", f"nRows={angles.rows}", f"nColumns={len(labels) + 1}", "inDegrees=yes"]
     frames = (
-        pl.DataFrame(np.column_stack([times_s, values[..., 0] * signs + 0.0]), orient="row")
+        pl.DataFrame(
+            np.column_stack(
+                [
+                    times_s,
+                    values[..., 0] * signs + 0.0,
+                    *(own[np.rint(times_s * rate_hz).astype(int)] for own in pelvis.values()),
+                ]
+            ),
+            orient="row",
+        )
         for times_s, values in angles.chunks()
     )
     _write(path, header, labels, frames)

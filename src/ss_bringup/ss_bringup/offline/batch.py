@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from joblib import Parallel, delayed, parallel_config
 
 from ss_bringup import graph
+from ss_bringup.offline.trials import STATIC, subject_files
 from ss_bringup.results.folder import WORK
 from ss_core.config import load_config, merged
 from ss_core.errors import InputError
@@ -34,6 +35,16 @@ def folder_names(recordings: Sequence[Path]) -> list[Path]:
     return [path.relative_to(common) for path in named]
 
 
+def expanded(inputs: Sequence[Path], static: str | None) -> tuple[Path, ...]:
+    """With a folder of subjects replaced by the subjects' folders."""
+    found: list[Path] = []
+    for path in inputs:
+        inner = [] if not path.is_dir() or subject_files(path, static or STATIC) else sorted(path.glob("[!.]*/"))
+        inner = [each for each in inner if each.is_dir()]
+        found += inner if any(subject_files(each, static or STATIC) for each in inner) else [path]
+    return tuple(found)
+
+
 def analyze_all(
     recordings: Sequence[Path],
     out: Path,
@@ -44,6 +55,7 @@ def analyze_all(
     overwrite: bool,
     jobs: int,
     cluster: str | None,
+    static: str | None = None,
 ) -> Iterator[Outcome]:
     """The outcome of each recording, as it comes."""
     config = load_config(file, options)
@@ -54,11 +66,12 @@ def analyze_all(
     tasks = []
     for recording, name in zip(recordings, folder_names(recordings), strict=True):
         folder = out.absolute() / name
-        if _source_of(folder) == str(recording) and not overwrite:
+        source = _source_of(folder)
+        if (source and recording in (Path(source), Path(source).parent)) and not overwrite:
             yield Outcome(recording, folder, "skipped")
         else:
             own = merged(options, {"source": {"path": str(recording)}})
-            tasks.append(delayed(_analyze)(recording, folder, file and file.absolute(), own, causal, overwrite))
+            tasks.append(delayed(_analyze)(recording, folder, file and file.absolute(), own, causal, overwrite, static))
     with _backend(cluster) as backend, parallel_config(backend):
         yield from Parallel(jobs, batch_size=1, return_as="generator_unordered")(tasks) if tasks else ()
 
@@ -66,19 +79,36 @@ def analyze_all(
 def _source_of(folder: Path) -> str | None:
     """What a folder's results were made from. The summary is written last, so None means unfinished."""
     try:
+        if (folder / "trials.csv").is_file():  # written after all trials
+            folder = next(folder.glob("*/summary.json"), folder / "none").parent
         return read_summary(folder)["settings"]["source"]["path"]
     except (InputError, KeyError):
         return None
 
 
 def _analyze(
-    recording: Path, folder: Path, file: Path | None, options: dict[str, Any], causal: bool, overwrite: bool
+    recording: Path,
+    folder: Path,
+    file: Path | None,
+    options: dict[str, Any],
+    causal: bool,
+    overwrite: bool,
+    static: str | None,
 ) -> Outcome:
     from ss_bringup.offline.pipeline import analyze
+    from ss_bringup.offline.study import analyze_study
 
     try:
         unfinished = not (folder / "summary.json").exists() and (folder / WORK).exists()
-        analyze(load_config(file, options), folder, causal=causal, overwrite=overwrite or unfinished)
+        config, overwrite = load_config(file, options), overwrite or unfinished
+        if subject := subject_files(recording, static or STATIC):
+            trials = analyze_study(config, subject[1], subject[0], folder, causal=causal, overwrite=overwrite)
+            if failures := [trial.failure for trial in trials if trial.failure]:
+                return Outcome(recording, folder, "failed", f"{len(failures)} of {len(trials)} trials. {failures[0]}")
+        elif static:
+            raise InputError(f"it is no folder with one '{static}' and other trials", "Check --static.", file=recording)
+        else:
+            analyze(config, folder, causal=causal, overwrite=overwrite)
     except InputError as error:
         return Outcome(recording, folder, "failed", str(error))
     except Exception as error:  # one recording fails alone, whatever the cause

@@ -59,7 +59,7 @@ def body_blocks(athlete: Athlete, path: Path) -> Iterator[BodyBlock]:
     """A recording's body blocks, as the live graph would make them."""
     athlete = replace(athlete, sections=merged(athlete.sections, {"source": {"path": str(path.absolute())}}))
     stages = [node.stage_class()(athlete) for node in graph.stages_up_to(BodyBlock)]
-    records = chain(stages, _recording(athlete).blocks(BLOCK_S))
+    records = chain(stages, recording_for(athlete).blocks(BLOCK_S))
     return (record for record in records if isinstance(record, BodyBlock))
 
 
@@ -79,7 +79,7 @@ def analyze(
     `recordings` replace those that the config names, and `inputs` describe them in the provenance.
     """
     graph.check(config)
-    recordings = recordings or [_recording(athlete) for athlete in config.athletes]
+    recordings = recordings or [recording_for(athlete) for athlete in config.athletes]
     work = folder.prepare(out, config, overwrite, graph.input_paths(config))
     folders = [folder.folder_of(out, config, athlete) for athlete in config.athletes]
     try:
@@ -103,13 +103,14 @@ def write_results(
     on_progress: OnProgress = lambda *_: None,
     block_s: float = BLOCK_S,
     inputs: Sequence[dict[str, Any]] = (),
+    ready: dict[str, Stage] | None = None,
 ) -> None:
-    """One recording through all stages, into the folder `target`."""
+    """One recording through all stages, into the folder `target`. `ready` are stages that exist already, by name."""
     with closing(SpooledSession(athlete, work)) as session:
         session.inputs += inputs
         for mark in marks_of(recording):
             session.push(mark)
-        stages = [node.stage_class()(athlete) for node in graph.STAGES]
+        stages = [(ready or {}).get(node.name) or node.stage_class()(athlete) for node in graph.STAGES]
         for record in chain(stages, recording.blocks(block_s), None if causal else work):
             if isinstance(record, BodyBlock) or (isinstance(record, ImuBlock) and not causal):
                 task = "Reading" if isinstance(record, ImuBlock) else "Analyzing"
@@ -120,7 +121,7 @@ def write_results(
         write(session, target, causal)
 
 
-def _recording(athlete: Athlete) -> Recording:
+def recording_for(athlete: Athlete) -> Recording:
     recording = recording_of(athlete)
     if recording is None:
         remedy = "Name a recording, or run 'shorts live'."

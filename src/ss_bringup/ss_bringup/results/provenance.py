@@ -21,9 +21,13 @@ CHUNK_BYTES = 1 << 20
 def provenance(config: Path | None, settings: Mapping[str, Any], others: list[dict[str, Any]]) -> dict[str, Any]:
     """`settings` holds each section, with its paths as `Path`s. `others` are inputs that are no files."""
     named = [*([("config", config)] if config else []), *_paths(settings, "")]
-    inputs = [_checksum(role, file) for role, path in named for file in _files(path)]
+    inputs = [entry for role, path in named for entry in of_path(role, path)]
     versions = {"python": platform.python_version()} | {name: _version(name) for name in LIBRARIES}
     return {"release": __version__, "libraries": versions, "inputs": [*others, *inputs]}
+
+
+def of_path(role: str, path: Path) -> list[dict[str, Any]]:
+    return [_checksum(role, file) for file in _files(path)]
 
 
 def of_arrays(arrays: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:

@@ -25,6 +25,8 @@ def write(session: SpooledSession, folder: Path, causal: bool) -> None:
     for writer in sorted(writers, key=lambda writer: getattr(writer, "LAST", False)):
         part = writer.write_results(session)
         parts |= part | {"counts": parts.get("counts", {}) | part.get("counts", {})}
+    for table, spool in session.series:
+        parts |= table.totals(spool.chunks(), session.rate_hz) if hasattr(table, "totals") else {}
     _write_events(session, writers)
     marks = [(mark.time_s, mark.name) for mark in session.records(Mark)]
     parts |= write_periods(session, session.settings.periods, marks, writers) | write_quality(session, angles)

@@ -6,7 +6,7 @@ The recording is calibrated and watched in one pass. Only if that finds somethin
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,15 @@ from ss_core.records.notice import Notice
 Replay = Callable[[], Iterator[OrientationBlock]]
 PASSES = 5  # a growing delay takes two to follow; one more finds the slips, and the last uses them
 SAME_EVENT_S = 4.0  # a jump of the pose this near to a slip is that slip
+
+
+class Prepared(NamedTuple):
+    """What a study tells one of its trials."""
+
+    settings: CalibrationSettings
+    calibration: Calibration
+    gyr_bias: Array  # (S, 3); NaN where no take has a rest
+    notices: list[Notice]
 
 
 class _Known:
@@ -81,10 +90,13 @@ class _Known:
         return sorted([*anew, *self.slips], key=lambda each: each[0])
 
 
-def calibrate_offline(athlete: Athlete, blocks: Replay) -> Iterator[BodyBlock | Calibration | Notice]:
+def calibrate_offline(
+    athlete: Athlete, blocks: Replay, prepared: Prepared | None = None
+) -> Iterator[BodyBlock | Calibration | Notice]:
     """Each call of `blocks` replays the recording."""
-    settings = athlete.settings("calibration", CalibrationSettings)
-    given = read_calibration(settings.file) if settings.file else None
+    settings = prepared.settings if prepared else athlete.settings("calibration", CalibrationSettings)
+    given = prepared.calibration if prepared else read_calibration(settings.file) if settings.file else None
+    yield from prepared.notices if prepared else ()
     if (head := next(blocks(), None)) is None:
         return
     imu = head.imu
@@ -100,6 +112,7 @@ def calibrate_offline(athlete: Athlete, blocks: Replay) -> Iterator[BodyBlock | 
         calibrator = Calibrator(settings, imu.sensors, assignment.segments, given, chosen_method(athlete))
         calibrator.confidence, watch = tuple(assignment.confidence), Watch(known.chain, settings)
         breaks = find_breaks(Tape(timely()), known.chain, (known.gain == 1) & settings.detect_joins)
+        breaks = breaks._replace(gyr_bias=prepared.gyr_bias) if prepared else breaks
         periods, end_s = _one_pass(mended(timely(), breaks), calibrator, watch, known)
         if number == PASSES or not known.learn(watch, end_s, last=number == PASSES - 1):
             break

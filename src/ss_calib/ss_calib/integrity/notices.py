@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ss_calib.evidence.mountings import Turns
 from ss_calib.integrity.signals import INVERTED
 from ss_calib.integrity.slips import Slipped, size_rad
 from ss_calib.integrity.wearing import Absence
@@ -32,6 +33,21 @@ class Notices:
             )
             measures = {"time_s": slip.time_s, "turn_deg": degrees, "repaired": 1.0}
             yield Notice(f"calibration/{self._names[sensor]}/slip", "warn", text, measures)
+
+    def moved(self, turns: Turns) -> Iterator[Notice]:
+        for sensor, turn in turns.items():
+            assert turn is not None
+            degrees = math.degrees(size_rad(turn))
+            text = (
+                f"The sensor {self.labels[sensor]} moved before this trial: its joints show that it turned by about "
+                f"{degrees:.0f}°. It is recalibrated from this trial on."
+            )
+            yield Notice(
+                f"calibration/{self._names[sensor]}/slip",
+                "warn",
+                text,
+                {"time_s": 0.0, "turn_deg": degrees, "repaired": 1.0},
+            )
 
     def wrong_gain(self, sensor: int, gain: float) -> Notice:
         name, setting = self._names[sensor], f"for this sensor alone, under source.sensors.{self._names[sensor]}"

@@ -65,7 +65,16 @@ def _frames(bag: Bag, topic: str) -> list[str]:
             if len(spans) > MAX_SENSORS:  # no sensors' names: some drivers count in this field
                 return []
     ordered = sorted(spans.values())
-    return sorted(spans) if any(later[0] < earlier[1] for earlier, later in pairwise(ordered)) else []
+    if not any(later[0] < earlier[1] for earlier, later in pairwise(ordered)):
+        return []
+    with bag.reading():  # the names alone prove nothing: the samples must share stamps, or be smoother apart
+        first = ordered[1][0]
+        rows = np.array(list(islice(_rows(bag, topic, None), first, first + _CHUNK_ROWS)))
+        frames = np.array([_frame(bag, data) for _, _, data in islice(bag.messages(topic), first, first + _CHUNK_ROWS)])
+    vectors = rows[:, -4:-1]
+    apart = np.concatenate([np.diff(vectors[frames == frame], axis=0) for frame in spans])
+    smoother = np.nansum(np.abs(apart)) < np.nansum(np.abs(np.diff(vectors, axis=0)))
+    return sorted(spans) if smoother or len(np.unique(rows[:, 0], equal_nan=False)) < 0.7 * len(rows) else []
 
 
 def _measured(bag: Bag, topic: str, frame: str | None) -> tuple[str, ...]:

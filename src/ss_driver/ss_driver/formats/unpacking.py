@@ -64,6 +64,6 @@ class Scratch:
                     with archive.open(member) as source:
                         self.store(f"{file_name(self.packed.stem)}/{member.filename}", source)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
-            cause = f"the zip archive cannot be unpacked ({str(error)[:100]})"
+            cause = f"it is a zip archive or an Excel workbook that cannot be unpacked ({str(error)[:100]})"
             raise InputError(cause, "Copy it again, or unpack it yourself.", file=self.packed) from error
         return next(self.folder.iterdir(), self.folder)

@@ -12,7 +12,8 @@ from ss_core.records.travel import Travel
 
 AROUND_S = 0.3  # the speed is the mean over an interval and this long on either side
 LAG_S = 0.2  # by which the distance follows the body
-MARGIN = 0.05  # within this share of the limit, about the speed's error, the network's label stays
+# Between these shares of the limit the network's label stays. In a sprint's short stance the legs read too slow.
+SURELY_RUN, SURELY_SPRINT = 0.65, 1.05
 MAX_WAIT_S = 3.0  # of samples, after which the odometry is taken to have stopped
 GRID_S = 0.05
 
@@ -56,5 +57,9 @@ class Sprints:
         around = np.array([each for each in self._grid if start_s - 1e-6 < each[0] < end_s - 1e-6])
         if len(around) < 2 or np.isnan(around).any():
             return activity
-        share = np.ptp(around[:, 1]) / np.ptp(around[:, 0]) / self._sprint_mps - 1
-        return activity if abs(share) < MARGIN else replace(activity, label="sprint" if share > 0 else "run")
+        share = np.ptp(around[:, 1]) / np.ptp(around[:, 0]) / self._sprint_mps
+        return (
+            activity
+            if SURELY_RUN < share < SURELY_SPRINT
+            else replace(activity, label="sprint" if share > 1 else "run")
+        )

@@ -3,19 +3,13 @@
 import json
 from functools import cache
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ss_core.anatomy.body import SIDES
-from ss_core.config import Athlete
 from ss_core.geometry.kernels import compiled
 from ss_core.records.base import Array
-from ss_core.records.blocks import GYR_CLIPPED, MISSING, BodyBlock
-from ss_core.records.load import MUSCLES
 from ss_core.settings import check_version
-from ss_load.loads.sensors import joint_sensors
-from ss_load.settings import LoadSettings
 
 FORMAT_VERSION = 1
 FIT_FILE = Path(__file__).parents[1] / "data" / "hamstrings.json"
@@ -141,38 +135,9 @@ def _hamstrings(
 
 
 def hamstrings(angles: Array, velocities: Array, model: str = "opensim_fit") -> Array:
-    """Rows of `MuscleSeries.columns` from (n, 8 or more) angles (rad) and velocities (rad/s) in the order of ANGLES."""
+    """The first 14 of `MuscleSeries.columns` from (n, 8 or more) angles (rad) and velocities (rad/s) in the order of ANGLES."""
     rows = np.full((len(angles), 14), np.nan)
     shapes = (4, BATCH), (4, BATCH), (MAX_POWER + 1, 4, 2, BATCH), (8, BATCH)
     work = (*map(np.empty, shapes), np.empty((BATCH, 3), np.int64))
     _hamstrings(angles, velocities, *muscle_model(model), work, rows)
     return rows
-
-
-@compiled
-def _blank_unmeasured(rows: Array, flags: Any, joints: Any) -> None:
-    for i in range(len(rows)):
-        for side in range(2):
-            for sensor in (joints[side, 0], joints[side, 1], joints[2 + side, 1]):
-                if sensor >= 0 and flags[i, sensor] & (MISSING | GYR_CLIPPED):
-                    rows[i, 12 + side] = np.nan
-                    for column in range(3 * side, 3 * side + 3):
-                        rows[i, column] = rows[i, 6 + column] = np.nan
-
-
-class MuscleSeries:
-    """The rows of muscles.csv: strain in %, rate in 1/s, and 1 where the pose is outside the model's range."""
-
-    FILE: ClassVar[str] = "muscles.csv"
-    columns = (
-        *(f"{muscle}_{what}_{side}" for what in ("strain", "rate") for side in SIDES for muscle in MUSCLES),
-        *(f"extrapolated_{side}" for side in SIDES),
-    )
-
-    def __init__(self, athlete: Athlete) -> None:
-        self._model = athlete.settings("load", LoadSettings).hamstring_model
-
-    def rows(self, body: BodyBlock) -> Array:
-        rows = hamstrings(body.angles, body.velocities, self._model)
-        _blank_unmeasured(rows, body.imu.flags, joint_sensors(body.imu.segments))
-        return rows

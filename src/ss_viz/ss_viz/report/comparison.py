@@ -9,7 +9,7 @@ import polars as pl
 
 from ss_core.results import write_table
 from ss_viz.report.hamstrings import peak_strain
-from ss_viz.report.headline import sprints
+from ss_viz.report.headline import sprints, travelled
 from ss_viz.report.page import Page, Section, Table
 from ss_viz.report.plot import FULL, HALF, Axis, Plot
 from ss_viz.report.results import Results
@@ -35,6 +35,12 @@ def _at(*keys: str) -> Callable[[Results, str], float | None]:
     return lambda results, side: results.number(*(key.format(side) for key in keys))
 
 
+def _fast_m(results: Results) -> float | None:
+    """In the two fastest zones: by default from 19.8 km/h."""
+    zones = results.get("speed_zones", default=[])
+    return sum(zone["distance_m"] for zone in zones[-2:]) if zones else None
+
+
 GROUPS = {
     "Load": (
         Measure("duration_min", "Duration", "min", lambda results, _: results.duration_s / 60, 1, False),
@@ -52,8 +58,8 @@ GROUPS = {
         Measure("passes", "Passes", "count", _at("counts", "pass"), 0, False),
         Measure("jumps", "Jumps", "count", _at("counts", "jump"), 0, False),
         Measure("strides_{}", "Strides", "count", _at("gait", "strides", "{}"), 0, False),
-        Measure("distance_m", "Distance", "m", _at("gnss", "distance_m"), 0),
-        Measure("top_speed_mps", "Top speed", "m/s", _at("gnss", "top_speed_mps"), 1),
+        Measure("distance_m", "Distance", "m", lambda results, _: travelled(results, "distance_m"), 0),
+        Measure("top_speed_mps", "Top speed", "m/s", lambda results, _: travelled(results, "top_speed_mps"), 1),
         Measure(
             "fatigue_deg_per_min_{}",
             "Sprint hip angle trend",
@@ -62,6 +68,11 @@ GROUPS = {
             2,
             False,
         ),
+    ),
+    "Intensity": (
+        Measure("high_speed_distance_m", "Distance at high speed", "m", lambda results, _: _fast_m(results), 0),
+        Measure("accelerations", "Hard accelerations", "count", _at("accelerations"), 0),
+        Measure("decelerations", "Hard decelerations", "count", _at("decelerations"), 0),
     ),
 }
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from ss_viz.report.page import Section, Table
-from ss_viz.report.plot import THIRD, Axis, Plot
+from ss_viz.report.plot import HALF, THIRD, Axis, Plot
 from ss_viz.report.results import Results
 from ss_viz.report.style import GREY, SIDE_COLOURS, SIDES, activity_colours, clock, figure
 
@@ -20,6 +20,19 @@ def strain(results: Results) -> Section:
         return Section("Hamstrings", reason or "No hamstring strain was measured.")
     lead = f"Strain is how much longer a muscle and its tendon are than in upright standing. {reason}"
     return Section("Hamstrings", lead, [*_by_activity(results), _over_time(results), _peaks(results, sides)])
+
+
+def groin_and_thigh(results: Results) -> Section | None:
+    rows = [
+        [f"{name}, {SIDES[side].lower()}", figure(peak, 1), clock(results.number(*keys, "peak_time_s") or 0)]
+        for muscle, name in {"al": "Adductor longus", "rf": "Rectus femoris"}.items()
+        for side in SIDES
+        for keys in [("groin_and_thigh", side, muscle)]
+        if (peak := results.number(*keys, "peak_strain_pct")) is not None
+    ]
+    lead = "The adductor's strain rests on hip adduction, of which each degree of error costs about 0.4 points."
+    table = Table("Whole session", ["Muscle", "Peak strain (%)", "At (min:s)"], rows, HALF)
+    return Section("Groin and thigh", lead, [table]) if rows else None
 
 
 def _by_activity(results: Results) -> list[Plot]:

@@ -43,8 +43,8 @@ def tiles(results: Results) -> list[Tile]:
         Tile("Peak hamstring strain", [figure(strain, 1) for strain in strains], "% longer than in standing"),
         Tile(
             "Distance",
-            [figure(results.number("gnss", "distance_m"), 0, " m")],
-            f"top speed {figure(results.number('gnss', 'top_speed_mps'), 1)} m/s",
+            [figure(travelled(results, "distance_m"), 0, " m")],
+            f"top speed {figure(travelled(results, 'top_speed_mps'), 1)} m/s",
         ),
         Tile("Sprints", [figure(sprints(results) or None, 0)], f"{figure(seconds.get('sprint'), 0)} s in all"),
         Tile("Turns", sided("turns", "{}", "count", decimals=0), "changes of direction"),
@@ -53,6 +53,11 @@ def tiles(results: Results) -> list[Tile]:
         Tile("Strides", [figure(results.number("gait", "strides", side) or None, 0) for side in SIDES]),
     ]
     return [tile for tile in every if set(tile.values) != {ABSENT}][:MAX_TILES]
+
+
+def travelled(results: Results, key: str) -> float | None:
+    """Results of release 0.1 have it only from GNSS."""
+    return results.number("gnss", key) if results.number(key) is None else results.number(key)
 
 
 def sprints(results: Results) -> int | None:

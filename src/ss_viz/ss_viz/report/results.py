@@ -12,7 +12,20 @@ from ss_core.records.base import Array
 from ss_core.results import read_summary
 
 BATCH_BYTES = 8 << 20
-TEXT_COLUMNS = ("label", "activity", "kind", "side", "joint", "name", "angle", "flag", "reason", "method")
+TEXT_COLUMNS = (
+    "label",
+    "activity",
+    "kind",
+    "side",
+    "joint",
+    "name",
+    "angle",
+    "flag",
+    "reason",
+    "method",
+    "status",
+    "warnings",
+)
 REMEDY = "Give a folder of results, as `shorts analyze --out` writes it."
 
 

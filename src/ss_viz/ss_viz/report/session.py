@@ -12,6 +12,7 @@ from ss_viz.report import (
     method,
     periods,
     technique,
+    travel,
     trust,
     turns,
 )
@@ -22,8 +23,10 @@ from ss_viz.report.results import Results
 SECTIONS = (  # one that gives None has nothing to say
     activity.timeline,
     periods.totals,
+    travel.travel,
     load.load,
     hamstrings.strain,
+    hamstrings.groin_and_thigh,
     events.kicks_and_jumps,
     turns.left_against_right,
     turns.track,

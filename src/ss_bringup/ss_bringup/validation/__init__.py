@@ -1,0 +1,1 @@
+"""Joint angles against another system's."""
