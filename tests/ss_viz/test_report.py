@@ -21,8 +21,8 @@ from support.browser import browser, visit  # noqa: F401
 
 NAME = '<b>Zoë</b> & "co"'
 LABEL = "=<i>1+1</i>"
-SECTIONS = ["Activity", "Load", "Hamstrings", "Kicks and jumps", "Turns", "Track", "Fatigue"]
-SECTIONS += ["Strides and technique", "Joint angles", "Calibration and settings"]
+SECTIONS = ["Activity", "Distance and speed", "Load", "Hamstrings", "Groin and thigh", "Kicks and jumps", "Turns"]
+SECTIONS += ["Track", "Fatigue", "Strides and technique", "Joint angles", "Calibration and settings", "Methods"]
 
 
 def simulated(folder, name=NAME, seed=0, seconds=60, segments=None, **sections):

@@ -1,7 +1,7 @@
 """The live calibration: orientations in, the body's pose out, with no delay."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 

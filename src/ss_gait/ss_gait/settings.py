@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ss_core.settings import Settings, SettingsPath
 
-Test = Literal["spm", "bands"]
+Test = Literal["spm", "rft", "bands"]
 
 
 class GaitSettings(Settings):

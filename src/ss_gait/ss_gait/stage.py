@@ -93,5 +93,5 @@ class GaitStage(Stage):
         stage.push(BodyBlock(imu, *(np.zeros((n, width)) for width in widths)))
         assert stage._history
         measure(stage._history, 0, 0, n - 1, None)
-        if stage._watch and stage.settings.test == "spm":
-            import spm1d  # noqa: F401
+        if stage._watch and stage.settings.test != "bands":
+            import scipy.stats  # noqa: F401

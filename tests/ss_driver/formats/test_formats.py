@@ -103,7 +103,8 @@ def test_a_layout_gives_the_motion_in_si(tmp_path, layout):
         save(tmp_path / name, lines)
     got = read(tmp_path)
     assert (len(got.block.sensors), got.block.rate_hz, got.warnings) == (1, 100, "")
-    np.testing.assert_allclose(got.values(), TRUE[:, : got.values().shape[1]], atol=1e-5)
+    true = TRUE * ([1] * 6 + [50 if layout == "x-imu3" else 1] * 3)  # its unit is the Earth's field, as live
+    np.testing.assert_allclose(got.values(), true[:, : got.values().shape[1]], atol=1e-4)
     assert got.values().shape[1] == (6 if layout in ("shimmer", "mbientlab", "logger") else 9)
 
 

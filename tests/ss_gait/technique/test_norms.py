@@ -72,15 +72,16 @@ def test_flat_and_identical_curves_are_harmless():
     assert not compare(flat, flat, "spm", 0.05).phases
 
 
-def test_the_spm_test_is_that_of_spm1d(rng):
+@pytest.mark.parametrize(("test", "share"), [("spm", 0.04), ("rft", 0.0)])
+def test_the_spm_test_is_that_of_spm1d(rng, test, share):
     import spm1d
 
     groups = [register(people(rng, count, sd=3))[0] for count in (7, 11)]
     own, norm = map(Samples.of, groups)
-    found = compare(Samples(7, norm.mean_deg, own.sd_deg, own.slope_sd_deg), norm, "spm", 0.05)
+    found = compare(Samples(7, norm.mean_deg, own.sd_deg, own.slope_sd_deg), norm, test, 0.05)
     inference = spm1d.stats.ttest2(*groups, equal_var=True).inference(0.05, two_tailed=True)
     t_over_threshold = (own.mean_deg - norm.mean_deg) / found.margin_deg
-    np.testing.assert_allclose(t_over_threshold, inference.z / inference.zstar, atol=0.01)
+    np.testing.assert_allclose(t_over_threshold, inference.z / inference.zstar, atol=0.01, rtol=share)
 
 
 def test_bands_are_confidence_intervals_that_must_not_overlap(rng):

@@ -12,7 +12,9 @@ from ss_core.errors import InputError
 @click.argument("folders", metavar="DIR...", nargs=-1, required=True, type=options.PATH)
 @click.option("--out", type=options.PATH, help="The norms file to write (JSON).")
 @click.option("--against", type=options.PATH, help="Norms to compare these results with.")
-@click.option("--test", type=click.Choice(["spm", "bands"]), default="spm", help="'bands' is Ahmadi's.  [default: spm]")
+@click.option(
+    "--test", type=click.Choice(["spm", "rft", "bands"]), default="spm", help="'bands' is Ahmadi's.  [default: spm]"
+)
 @click.option("--alpha", type=float, default=0.05, show_default=True, help="Chance of a false alarm on a curve.")
 @options.overwrite
 def command(

@@ -65,10 +65,16 @@ def calibrate_study(athlete: Athlete, static: Replay | None, trials: Sequence[Re
         Notices(imu.sensors, assignment.segments),
         settings.model_copy(update={"file": Path(), "standing_s": None}),
     )
+    brief = fixed.model_copy(update={"detect_delays": False})
     prepared = [
-        Prepared(fixed, record, bias, [*shared, *told.moved(moves.get(index, {}))])
-        for index, record in enumerate(records)
-    ]
+        Prepared(
+            fixed if len(epochs or ()) >= 2 * WINDOW_EPOCHS else brief,
+            record,
+            bias,
+            [*shared, *told.moved(moves.get(index, {}))],
+        )
+        for index, (record, epochs) in enumerate(zip(records, takes_epochs, strict=True))
+    ]  # one window does not prove a delay
     return prepared[bool(static) :]
 
 
@@ -112,7 +118,7 @@ def _moves(takes: Sequence[Epochs | None], chain: Chain) -> dict[int, Turns]:
         moving = epochs[rows[0] : rows[-1] + 1]
         # The same turn must show in two windows. A short trial has only one, and then the next trial confirms it.
         count = min(len(moving), WINDOW_EPOCHS)
-        starts = range(0, len(moving) - count + 1, WINDOW_EPOCHS // 2)
+        starts = list(range(0, len(moving) - count + 1, WINDOW_EPOCHS // 2))
         for start in [*starts, *starts[-1:] * (len(starts) == 1 and index == len(takes) - 1)]:
             window = Window(moving[start : start + count], chain)
             if len(window.links) and window.is_gait:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ss_core.errors import optional
 from ss_core.records.base import Array
 from ss_gait.settings import Test
 from ss_gait.technique.registration import register, shifted
+from ss_gait.technique.threshold import threshold
 
 MIN_SD_DEG = 0.01  # the resolution of stored curves; identical samples must not divide by zero
 
@@ -83,17 +85,16 @@ def compare(own: Samples, norm: Samples, test: Test, alpha: float, as_one: bool 
     if test == "bands":
         margin = moved.half_band_deg(alpha) + norm.half_band_deg(alpha)
     else:
-        margin = _spm_margin_deg(moved, 1 if as_one else own.count, norm, alpha)
+        margin = _spm_margin_deg(moved, 1 if as_one else own.count, norm, alpha, test)
     return Comparison(mean[0], float(shift[0]), norm.mean_deg, margin)
 
 
-def _spm_margin_deg(own: Samples, count: int, norm: Samples, alpha: float) -> Array:
+def _spm_margin_deg(own: Samples, count: int, norm: Samples, alpha: float, test: Test) -> Array:
     """The two-sided, two-sample t test of statistical parametric mapping, as a difference of angle.
 
-    It is `spm1d.stats.ttest2` with equal variances, worked from sums, so that norms need hold nobody's curves.
+    The t is that of `spm1d.stats.ttest2` with equal variances, worked from sums, so that norms need hold nobody's curves.
     With a count of one it asks whether a newcomer fits the group.
     """
-    from spm1d import rft1d
 
     freedom = count + norm.count - 2
 
@@ -103,5 +104,9 @@ def _spm_margin_deg(own: Samples, count: int, norm: Samples, alpha: float) -> Ar
     sd = np.maximum(pooled(own.sd_deg, norm.sd_deg), MIN_SD_DEG)
     roughness = float(np.mean(pooled(own.slope_sd_deg, norm.slope_sd_deg) / sd))
     fwhm = math.sqrt(4 * math.log(2)) / max(roughness, 1e-6)
-    threshold = rft1d.t.isf(alpha / 2, freedom, len(sd), fwhm, withBonf=True)
-    return threshold * sd * math.sqrt(1 / count + 1 / norm.count)
+    if test == "rft":
+        field = optional("spm1d", "spm", "random field thresholds").rft1d.t
+        least_t = field.isf(alpha / 2, freedom, len(sd), fwhm, withBonf=True)
+    else:
+        least_t = threshold((count, norm.count), len(sd), fwhm, alpha)
+    return least_t * sd * math.sqrt(1 / count + 1 / norm.count)
