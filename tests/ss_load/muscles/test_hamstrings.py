@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 
+from refdata.muscles import opensim_strains
 from ss_core.records.blocks import GYR_CLIPPED
+from ss_load.muscles.groin_and_thigh import groin_and_thigh
 from ss_load.muscles.hamstrings import hamstrings
 from ss_load.muscles.series import MuscleSeries
 from support.load_motion import athlete, standing
@@ -64,3 +66,16 @@ def test_no_strain_without_a_shank_or_while_a_gyroscope_clips():
     found = dict(zip(series.columns, series.rows(body).T, strict=True))
     assert np.isnan(found["bf_strain_l"]).all()
     assert np.flatnonzero(np.isnan(found["st_rate_r"])).tolist() == [3]
+
+
+@pytest.mark.parametrize("name", ["straight_run", "curved_run", "v_cut"])
+def test_groin_and_thigh_on_measured_runs_equal_opensims(data, name):
+    pytest.importorskip("opensim")
+    run = np.loadtxt(data / "hamstring_opensim" / f"{name}.csv", delimiter=",", skiprows=1)[:, 1:9]
+    true = opensim_strains(data, run.reshape(-1, 4), ["add_long_r", "rect_fem_r"]).reshape(-1, 2, 2).swapaxes(1, 2)
+    assert np.abs(groin_and_thigh(np.radians(run)) - true.reshape(-1, 4)).max() < 0.2
+
+
+def test_the_adductor_needs_no_knee_and_stretches_in_abduction():
+    al, _, rf, _ = groin_and_thigh(np.radians([[0, -10, 0, np.nan] * 2]))[0]
+    assert 3 < al < 5 and np.isnan(rf)
