@@ -71,10 +71,16 @@ def test_an_outside_node_sees_the_promised_topics_and_ctrl_c_keeps_the_results(t
         ros.until(lambda: len(got["joint_states"][-1].name) == 8)
         calibration = ros.collect(Calibration, f"/{space}/calibration", latched=True)
         description = ros.collect(String, f"/{space}/robot_description", latched=True)
+        ros.until(
+            lambda: any(t.child_frame_id.endswith("base_link") for message in tf[-9:] for t in message.transforms)
+        )
         static = ros.collect(TFMessage, "/tf_static", latched=True)
-        ros.until(lambda: static and description and calibration and calibration[-1].state == "done")
+        ros.until(lambda: len(static) == 2 and description and calibration and calibration[-1].state == "done")
 
-        assert [(t.header.frame_id, t.child_frame_id) for t in static[0].transforms] == [("world", f"{space}/ground")]
+        parents = {(t.child_frame_id, t.header.frame_id) for message in (*tf, *static) for t in message.transforms}
+        assert len(dict(parents)) == len(parents)  # no frame has two
+        assert set(dict(parents).values()) - set(dict(parents)) == {"world"}
+        assert {(f"{space}/ground", "world"), (f"{space}/base_link", f"{space}/odom")} <= parents
         frames = {transform.child_frame_id for message in tf for transform in message.transforms}
         assert frames >= {f"{space}/{prefix}{segment}" for segment in SEGMENTS for prefix in ("", "imu_")}
         assert got["imu_pelvis/data_raw"][0].orientation_covariance[0] == -1

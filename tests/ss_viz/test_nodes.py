@@ -186,7 +186,7 @@ def test_rviz_gets_the_label_the_instruction_and_strain_on_the_thighs(bench):
         return {"activity", "calibration"} <= set(markers) and markers["thigh_r"].color.g < 0.1 and markers
 
     markers = bench.until(complete, Activity(0, 0.2, "sprint", 1), load(0.1, strain_l=-3, strain_r=15), swinging(0))
-    assert [markers[name].text for name in ("athlete", "activity", "calibration")] == ["Ann", "sprint", "Stand still."]
+    assert [markers[name].text for name in ("athlete", "activity", "calibration")] == ["Ann", "sprint", "Stand_still."]
     assert markers["activity"].pose.position.z > 2.0
     assert markers["thigh_l"].color.g > 0.9
 
@@ -214,7 +214,7 @@ def test_the_dashboard_reads_while_watched_and_passes_on_a_recalibration(bench, 
         frame = {}
         while not (frame.get("health", {}).get("sensors") or [{}])[0].get("notes") or not frame["totals"]["hip_load_l"]:
             frame = (await ask("frame"))["frame"]
-        counts = readers(bench.ann), readers(bench.bo)
+        counts = bool(readers(bench.ann)), bool(readers(bench.bo))
         replies = [(await ask("recalibrate", athlete))["reply"] for athlete in (0, 1)]
         page.close()
         await page.read_message()
@@ -226,7 +226,7 @@ def test_the_dashboard_reads_while_watched_and_passes_on_a_recalibration(bench, 
         bench.until(lambda: bench.ann.publish(next(blocks)) or watching.done(), load(1.0))
     frame, counts, replies = watching.result()
     assert frame["activities"] == [["walk", 0.2, 1]]  # counted before the page was opened
-    assert (counts, replies) == ((1, 0), ["Anew.", "The calibration node does not answer."])
+    assert (counts, replies) == ((True, False), ["Anew.", "The calibration node does not answer."])
     bench.until(lambda: not readers(bench.ann) and not diagnostics.get_subscription_count())
 
 

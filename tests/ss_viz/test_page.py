@@ -13,6 +13,7 @@ from ss_viz.dashboard.feed import Feed
 from ss_viz.dashboard.server import Server
 from ss_viz.dashboard.settings import DashboardSettings
 from support.browser import browser, visit  # noqa: F401
+from support.graph import until
 from support.viz_motion import SHORTS, load, swinging
 
 expect = pytest.importorskip("playwright.sync_api", reason="playwright is not installed").expect
@@ -121,3 +122,26 @@ def test_it_fits_a_tablet_and_turns_by_touch(browser, server):  # noqa: F811
         for kind, xs in (("touchStart", [100]), ("touchMove", [150]), ("touchMove", [250]), ("touchEnd", [])):
             touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": 300} for x in xs]})
         page.wait_for_function("before => document.getElementById('figure').toDataURL() != before", arg=before)
+
+
+def test_the_squad_shows_22_rows_and_figures_and_marks_them_all(browser):  # noqa: F811
+    feeds = [Feed(Athlete(f"<i>{number}", index=number)) for number in range(22)]
+    for feed in feeds:
+        feed.push(swinging(0, 50), 0)
+        feed.push(Activity(0.0, 0.2, "run", 1.0), 0)
+    server = Server(DashboardSettings(port=0), feeds)
+    try:
+        with visit(browser, server.url + "squad.html") as page:
+            page.wait_for_selector("#rows tr:last-child td:text('Run')")
+            assert page.locator("#rows th").all_inner_texts() == [feed.athlete.name for feed in feeds]
+            assert page.inner_text("#rows tr:first-child td:last-child") == "5 fine" and len(server.watched()) == 22
+            before = page.locator("#figures").screenshot()
+            feeds[21].push(swinging(50, 40), 0)
+            until(lambda: page.locator("#figures").screenshot() != before)
+            page.fill("#mark-name", "Second half")
+            page.click("#mark")
+            assert [server.marks.get(timeout=30)[:2] for _ in feeds] == [
+                (number, "Second half") for number in range(22)
+            ]
+    finally:
+        server.close()

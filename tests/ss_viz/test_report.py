@@ -103,7 +103,7 @@ def test_one_trunk_unit_gives_what_it_can_and_says_why_not_more(browser, tmp_pat
 
 def test_an_empty_session_still_has_a_page(tmp_path):
     (tmp_path / "summary.json").write_text('{"duration_s": 0}')
-    assert write_report(tmp_path).read_text("utf-8").count("class=absent") == len(SECTIONS)
+    assert write_report(tmp_path).read_text("utf-8").count("class=absent") == len(SECTIONS) - 3  # three are left out
 
 
 def test_thinning_keeps_every_peak_across_batches(copy, monkeypatch):

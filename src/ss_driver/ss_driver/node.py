@@ -98,7 +98,6 @@ class DriverNode(Peer):
         for feed in self.feeds.values():
             if isinstance(feed, Live):
                 feed.source.close()
-        super().close()
 
     def _on_beat(self, status: Status) -> None:
         self.beats[status.node] = (time.monotonic(), {progress.athlete: progress for progress in status.athletes})

@@ -34,7 +34,7 @@ def reference(results):
 
 def test_the_lag_the_errors_and_the_gaps(results, tmp_path):
     table = reference(results)
-    table[1000:1060, "knee_flexion_l"] = None
+    table[list(range(1000, 1060)), "knee_flexion_l"] = None
     table.write_csv(tmp_path / "cameras.csv")
     shorts("validate", results, tmp_path / "cameras.csv", "--out", tmp_path / "out")
     found = json.loads((tmp_path / "out/validation.json").read_text())

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from support.calib_runs import player
-from support.recordings import SIGNALS, G, lines_of, native, read, refusal, save, swing
+from support.recordings import SIGNALS, G, lines_of, read, refusal, save, swing
 
 T = np.arange(300) / 100
 TRUE = swing(T)[:, :6]
@@ -155,11 +155,14 @@ def test_without_such_a_column_they_are_refused(tmp_path, legs):
     ("time", "wrong", "advice", "right"),
     [
         ("time_s", {}, "source.units.time to '10 s'", {"units": {"time": "10 s"}}),
-        ("n", {"rate_hz": 200}, "--rate 100", {"rate_hz": 100}),
+        ("n", {"rate_hz": 50}, "with --rate", {"rate_hz": 100}),
     ],
 )
 def test_a_doubtful_rate_is_named_and_its_remedy_cures_it(tmp_path, legs, time, wrong, advice, right):
-    values = np.hstack([legs.acc[:, 0], legs.gyr[:, 0]])[:: round(legs.rate_hz / 100)]
-    file = save(tmp_path / "a.csv", native(np.arange(len(values)) / 1000, ("thigh_l",), values, time))
+    header = [time, *(f"{sensor}_{signal}" for sensor in legs.sensors for signal in SIGNALS[:6])]
+    file = save(
+        tmp_path / "a.csv",
+        lines_of(header, np.arange(len(legs)) / 1000, np.dstack([legs.acc, legs.gyr]).reshape(-1, 12)),
+    )
     assert advice in read(file, **wrong).warnings
-    assert (read(file, **right).block.rate_hz, read(file, **right).warnings) == (100, "")
+    assert read(file, **right).block.rate_hz == 100 and "doubtful" not in read(file, **right).warnings

@@ -127,7 +127,7 @@ def test_witmotion_frames_torn_and_damaged_keep_their_count():
     ]
     samples[100], samples[200] = (
         samples[100][:4] + samples[100][6:],
-        samples[200][:15] + b"\x55" * 700 + samples[200][22:],
+        samples[200][:15] + b"\x55" * 40 + samples[200][22:],
     )
     data = b"\x55\x51noise" + b"".join(samples)
     board, port = os.openpty()

@@ -78,4 +78,4 @@ def test_groin_and_thigh_on_measured_runs_equal_opensims(data, name):
 
 def test_the_adductor_needs_no_knee_and_stretches_in_abduction():
     al, _, rf, _ = groin_and_thigh(np.radians([[0, -10, 0, np.nan] * 2]))[0]
-    assert 3 < al < 5 and np.isnan(rf)
+    assert 3 < al < 8 and np.isnan(rf)

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import signal
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -13,6 +14,11 @@ from ss_core.errors import InputError
 MAX_RESTARTS = 3  # a node that dies more often will not get better
 STOP_S = 30.0  # for a node to end once it is told to; the results node takes what writing takes
 PROFILES = Path(__file__).parents[1] / "data"
+
+
+def exit_status(code: int) -> int:
+    """A node sets an alarm once its work is done, in case it cannot leave. So that signal is no death."""
+    return 0 if sys.platform != "win32" and code == -signal.SIGALRM else code
 
 
 def require_ros() -> None:

@@ -26,7 +26,7 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from ss_bringup.live.environment import MAX_RESTARTS, STOP_S, claim
+from ss_bringup.live.environment import MAX_RESTARTS, STOP_S, claim, exit_status
 from ss_core.errors import InputError
 
 ARGUMENTS = {
@@ -169,7 +169,7 @@ class _Nodes:
             parameters=[values | {"use_sim_time": self.sim_time}],
             output="screen",
             sigterm_timeout=str(WRITING_S if node["writes"] else STOP_S),
-            on_exit=lambda event, context: self._on_exit(node, event.returncode, context),
+            on_exit=lambda event, context: self._on_exit(node, exit_status(event.returncode), context),
         )
 
     def _on_exit(self, node: Any, code: int, context: LaunchContext) -> list[Any]:

@@ -13,7 +13,7 @@ from pathlib import Path
 import yaml
 
 from ss_bringup import graph
-from ss_bringup.live.environment import MAX_RESTARTS, STOP_S
+from ss_bringup.live.environment import MAX_RESTARTS, STOP_S, exit_status
 from ss_bringup.live.plan import Plan
 
 LOOK_S = 0.1
@@ -84,7 +84,7 @@ class Supervisor:
         for node, process in list(self.running.items()):
             if process.poll() is not None:
                 del self.running[node]
-                self._on_exit(node, process.returncode)
+                self._on_exit(node, exit_status(process.returncode))
             elif self._stopped_at and time.monotonic() - self._stopped_at > STOP_S and node is not graph.RESULTS:
                 self.say(f"The {node.name} node does not end, and is killed.")
                 process.kill()

@@ -119,7 +119,6 @@ class RecorderNode(Peer):
     def close(self) -> None:
         self._store_joined(*self._joining)
         self._guarded(self.bag.close)
-        super().close()
 
     def _add(self, topic: str, kind: Any, latched: bool) -> int:
         self._recorded.add(topic := self.resolve_topic_name(topic))

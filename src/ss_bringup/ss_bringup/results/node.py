@@ -54,7 +54,6 @@ class ResultsNode(Peer):
     def close(self) -> None:
         from ss_bringup.results.writer import write_live
 
-        super().close()
         for space, session in self.sessions.items():
             try:
                 if self.outlets[space].lap:

@@ -46,6 +46,7 @@ NICENESS = {"odometry": 8, "recorder": 5, "har": 12, "gait": 12, "load": 12, "re
 TEAM = 4
 TEAM_NAP_S = {"odometry": 0.15, "har": 0.35, "gait": 0.35, "load": 0.35, "recorder": 0.1, "results": 0.35, "added": 0.1}
 MIN_SPIN_S = 0.002
+LEAVE_S = 15
 _POLICIES = [QoSPolicyKind.HISTORY, QoSPolicyKind.DEPTH, QoSPolicyKind.RELIABILITY, QoSPolicyKind.DURABILITY]
 
 R = TypeVar("R", bound=Record)
@@ -198,7 +199,10 @@ class GraphNode(Node):
         self.done = True
 
     def close(self) -> None:
-        """The loop has ended."""
+        """The loop has ended: write what is to be kept."""
+
+    def leave(self) -> None:
+        """The last call. From here the process has LEAVE_S to end."""
 
 
 def run(make: Callable[[], GraphNode]) -> None:
@@ -213,10 +217,16 @@ def run(make: Callable[[], GraphNode]) -> None:
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()
+        executor = Executor()
+        executor.add_node(node)
         try:
-            _spin(node, signals)
+            _spin(node, executor, signals)
         finally:
             node.close()
+            if sys.platform != "win32":  # DDS can hang while it takes a node down, where no Python code could end it
+                signal.alarm(LEAVE_S)
+            node.leave()
+            executor.remove_node(node)
             node.destroy_node()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
@@ -226,9 +236,7 @@ def run(make: Callable[[], GraphNode]) -> None:
     sys.exit(node.status)
 
 
-def _spin(node: GraphNode, signals: list[int]) -> None:
-    executor = Executor()
-    executor.add_node(node)
+def _spin(node: GraphNode, executor: Any, signals: list[int]) -> None:
     gc.freeze()  # a full collection over all that was imported would stall a block for 100 ms
     if sys.platform == "linux":
         os.nice(NICENESS.get(node.role, 0))  # of this thread alone: DDS keeps receiving
@@ -252,4 +260,3 @@ def _spin(node: GraphNode, signals: list[int]) -> None:
                 node.do_chore()
             if node.nap_s and not busy and time.monotonic() - now >= MIN_SPIN_S:
                 break  # all that had come is taken
-    executor.remove_node(node)

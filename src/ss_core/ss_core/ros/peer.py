@@ -150,7 +150,7 @@ class Peer(GraphNode):
             if self._diagnostics.get_subscription_count():
                 self._diagnostics.publish(diagnostics(self.role, self.outlets, self.get_clock().now().to_msg()))
 
-    def close(self) -> None:
+    def leave(self) -> None:
         """A message still on its way to an outside listener would die with this process."""
         deadline = time.monotonic() + STRAGGLER_S
         for publisher in self.publishers if self.connected else ():

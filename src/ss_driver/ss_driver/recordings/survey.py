@@ -58,7 +58,7 @@ def survey(stream: Stream, rate_hz: float | None) -> tuple[Timebase, float, list
         rows = stream.rows or len(head) / max(stream.share_read(), 1e-9)
         _refuse_interleaved(stream, head[:_HEAD_ROWS])
         base = find_timebase(stream, head[:_HEAD_ROWS], rate_hz)
-        doubts = _doubts_of_rate(stream, head, base)
+        doubts = _doubts_of_rate(stream, head[:_HEAD_ROWS], base, bool(rate_hz))
     live = {s for s in stream.signals if np.nan_to_num(head[:, s.index : s.index + 3]).any()}
     filled = {s for s in stream.signals if np.isfinite(head[:, s.index : s.index + 3]).any()}
     awake = {signal.sensor for signal in live if signal.quantity == "acc"}
@@ -83,15 +83,17 @@ def _refuse_interleaved(stream: Stream, head: Array) -> None:
         )
 
 
-def _doubts_of_rate(stream: Stream, head: Array, base: Timebase) -> list[str]:
+def _doubts_of_rate(stream: Stream, head: Array, base: Timebase, typed: bool) -> list[str]:
     accs, gyrs = _si(stream, head, "acc"), _si(stream, head, "gyr")
     clock = base.column if base.column in stream.times else None
-    truer_hz = truer_rate_hz([(accs[name], gyrs[name]) for name in accs if name in gyrs], base.rate_hz, not clock)
+    truer_hz = truer_rate_hz(
+        [(accs[name], gyrs[name]) for name in accs if name in gyrs], base.rate_hz, typed and not clock
+    )
     if not truer_hz:
         return []
     tick_s = (clock.scale_s or 1) * base.rate_hz / truer_hz if clock else 0
-    remedy = f"set source.units.time to '{tick_s:.6g} s'" if clock else f"give --rate {truer_hz:.4g}"
+    remedy = f"set source.units.time to '{tick_s:.6g} s'" if clock else "give the sensors' own with --rate"
     return [
-        f"{stream.name}: the rate of {base.rate_hz:.5g} Hz is doubtful, as the turns fit gravity far better at about "
-        f"{truer_hz:.4g} Hz. If that is the true rate, {remedy}; if not, check source.units.gyr."
+        f"{stream.name}: the rate of {base.rate_hz:.5g} Hz is doubtful, as the movement fits a body far better at about "
+        f"{truer_hz:.4g} Hz{' or more' * (not clock and truer_hz > base.rate_hz)}. If the rate is wrong, {remedy}; if not, check source.units.gyr."
     ]

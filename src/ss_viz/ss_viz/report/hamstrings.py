@@ -30,7 +30,7 @@ def groin_and_thigh(results: Results) -> Section | None:
         for keys in [("groin_and_thigh", side, muscle)]
         if (peak := results.number(*keys, "peak_strain_pct")) is not None
     ]
-    lead = "The adductor's strain rests on hip adduction, of which each degree of error costs about 0.4 points."
+    lead = "The adductor's strain rests on hip adduction, of which each degree of error costs about 0.55 points."
     table = Table("Whole session", ["Muscle", "Peak strain (%)", "At (min:s)"], rows, HALF)
     return Section("Groin and thigh", lead, [table]) if rows else None
 

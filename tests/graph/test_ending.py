@@ -1,0 +1,81 @@
+"""Every session ends, with its results written and its losses counted."""
+
+import os
+import signal
+import time
+
+import pytest
+import yaml
+
+from support.graph import Graph, listener, summary, until
+
+pytest.importorskip("rclpy", reason="the live graph needs ROS 2")
+from ss_msgs.msg import Load
+
+from ss_bringup import graph as description
+
+DEMO = "demo", "--rate", 100, "--no-dashboard"
+MODULES = {node.name: node.module for node in description.NODES if node.name not in ("added", "dashboard")}
+CASES = [
+    (node, fault, moment)
+    for node in MODULES
+    for fault in ("starved", "stopped", "killed")
+    for moment in ("start", "end", "ctrl-c")
+]
+USUAL = [("results", "killed", "ctrl-c"), ("har", "stopped", "end")]
+SECONDS = 12
+
+
+def harm(process, fault):
+    if fault == "killed":
+        process.kill()
+    for _ in range({"starved": 12, "stopped": 1}.get(fault, 0)):
+        try:
+            process.suspend()
+            time.sleep(0.45 if fault == "starved" else 6)
+            process.resume()
+            time.sleep(0.02)
+        except Exception:  # it has ended meanwhile
+            return
+
+
+@pytest.mark.parametrize(("node", "fault", "moment"), CASES if os.environ.get("SHORTS_EVERY_ENDING") else USUAL)
+def test_a_node_in_trouble(tmp_path, node, fault, moment):
+    with (
+        Graph(*DEMO, "--speed", 6, "--duration", 60 if moment == "ctrl-c" else SECONDS, "--out", tmp_path) as graph,
+        listener() as ros,
+    ):
+        loads = ros.collect(Load, "/athlete/load")
+        process = until(lambda: graph.node(MODULES[node]))
+        if moment != "start":
+            ros.until(lambda: loads and loads[-1].time_s > SECONDS - 3)
+        if moment == "ctrl-c":
+            graph.signal(signal.SIGINT)
+        harm(process, fault)
+        graph.process.wait(120)
+        assert graph.process.returncode in (0, fault == "killed") and "Traceback" not in graph.output
+    found = summary(tmp_path)
+    lost = [text for text in found["warnings"] if "never reached" in text or "died" in text]
+    if fault != "killed":
+        assert not lost and (moment == "ctrl-c" or found["duration_s"] == SECONDS)
+    assert found["duration_s"] >= SECONDS / 2 and (lost or moment == "ctrl-c" or found["duration_s"] == SECONDS)
+
+
+def test_a_team_in_bundles_gives_each_what_they_get_alone_in_a_small_bag(tmp_path):
+    from support.graph import shorts
+
+    shorts("simulate", "--out", tmp_path / "a.csv", "--duration", 13, "--rate", 100)
+    config = {"source": {"path": "a.csv"}, "athletes": [{"name": name} for name in "abcd"], "graph": {"speed": 6}}
+    (tmp_path / "team.yaml").write_text(yaml.safe_dump(config))
+    with (
+        Graph("live", "--config", tmp_path / "team.yaml", "--no-dashboard", "--out", tmp_path / "team") as graph,
+        listener() as ros,
+    ):
+        loads = ros.collect(Load, "/c/load")
+        ros.until(lambda: loads)  # the public topics are still there
+        graph.wait()
+    assert "compression_format: zstd" in (tmp_path / "team/bag/metadata.yaml").read_text()
+    shorts("analyze", tmp_path / "team/bag", "--athlete", "c", "--causal", "--out", tmp_path / "alone")
+    for name in ("joint_angles.csv", "activities.csv", "load.csv", "trajectory.csv", "strides.csv"):
+        assert (tmp_path / "team/c" / name).read_text() == (tmp_path / "alone" / name).read_text(), name
+    assert summary(tmp_path / "team/c")["warnings"] == []
