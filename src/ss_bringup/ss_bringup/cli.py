@@ -1,6 +1,8 @@
 """The `shorts` command."""
 
+import atexit
 import codecs
+import gc
 import importlib
 import io
 import os
@@ -67,6 +69,8 @@ def main() -> None:
     # The arrays are small: threads in the linear algebra would only spin, and take the cores from the other nodes.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    gc.set_threshold(200_000)  # the libraries' imports make a million objects, none of them garbage
+    atexit.register(gc.freeze)  # nor need they be searched when the process ends
     try:
         shorts(prog_name="shorts")
     except InputError as error:

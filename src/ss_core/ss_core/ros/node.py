@@ -214,6 +214,7 @@ def run(make: Callable[[], GraphNode]) -> None:
         with suppress(OSError):
             # Otherwise each message's receivers would preempt its sender at once. The threads of DDS inherit this.
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    gc.disable()  # until all is loaded
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
         node = make()
@@ -238,6 +239,7 @@ def run(make: Callable[[], GraphNode]) -> None:
 
 def _spin(node: GraphNode, executor: Any, signals: list[int]) -> None:
     gc.freeze()  # a full collection over all that was imported would stall a block for 100 ms
+    gc.enable()
     if sys.platform == "linux":
         os.nice(NICENESS.get(node.role, 0))  # of this thread alone: DDS keeps receiving
     busy = False

@@ -25,12 +25,14 @@ EPSILON = 1e-6  # of a sample: grid points that rounding puts just beside a samp
 
 @lru_cache(maxsize=64)
 def joint_filter(rate_hz: float) -> Array:
-    """Second-order sections of the fourth-order Butterworth low-pass, each with a gain of one at rest."""
-    from scipy.signal import butter
+    """Second-order sections of the fourth-order Butterworth low-pass, each with a gain of one at rest.
 
-    sections = butter(4, min(CUTOFF_HZ, MAX_CUTOFF_SHARE * rate_hz), fs=rate_hz, output="sos")
-    sections[:, :3] *= (sections[:, 3:].sum(axis=1) / sections[:, :3].sum(axis=1))[:, None]
-    return np.ascontiguousarray(sections)
+    It is the bilinear transform written out: importing scipy.signal for it would take a third of a short run.
+    """
+    warped = np.tan(np.pi * min(CUTOFF_HZ / rate_hz, MAX_CUTOFF_SHARE))
+    damping = 2 * warped * np.cos(np.pi * np.array([1, 3]) / 8)
+    scale, gain = 1 + damping + warped**2, np.full(2, warped**2)
+    return np.column_stack([gain, 2 * gain, gain, scale, 2 * (gain - 1), scale - 2 * damping]) / scale[:, None]
 
 
 @compiled

@@ -19,11 +19,12 @@ def counts_in_trend(peak: Peak, settings: LoadSettings) -> bool:
 
 def trend(sprints: Sequence[Peak], side: str, measure: str, settings: LoadSettings) -> dict[str, float] | None:
     """A least-squares line through one leg's sprints, with Student's interval of its slope. None for too few."""
-    from scipy import stats
 
     own = [sprint for sprint in sprints if sprint.side == side]
     if len(own) < settings.min_sprints:
         return None
+    from scipy import stats
+
     line = stats.linregress([(s.start_s + s.end_s) / 120 for s in own], [s.measures[measure] for s in own])
     margin = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(own) - 2) * line.stderr)
     # Sprints in a row share the sensors' drift, so Student's interval alone is too narrow, however many there are.

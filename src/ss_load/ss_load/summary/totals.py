@@ -73,13 +73,15 @@ def turn_totals(turns: Sequence[Event]) -> dict[str, Any]:
 
 
 def _difference(left: list[float], right: list[float]) -> dict[str, float]:
-    from scipy import stats
+    from scipy.special import stdtrit  # scipy.stats takes longer to import than a trial to analyze
 
     mean = float(np.mean(left) - np.mean(right))
     if min(np.ptp(left), np.ptp(right)) < 1e-9:  # as when nobody brakes: no spread to judge the difference by
         return {"mean": mean, "low": np.nan, "high": np.nan}
-    low, high = stats.ttest_ind(left, right, equal_var=False).confidence_interval(CONFIDENCE)
-    return {"mean": mean, "low": low, "high": high}
+    squares, counts = np.array([[np.var(side, ddof=1) / len(side), len(side)] for side in (left, right)]).T
+    freedom = squares.sum() ** 2 / (squares**2 / (counts - 1)).sum()  # Welch and Satterthwaite
+    margin = float(stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(squares.sum()))
+    return {"mean": mean, "low": mean - margin, "high": mean + margin}
 
 
 def share(covered_s: float, duration_s: float) -> float:
