@@ -1,7 +1,7 @@
 """Joint angles and mountings against their references, beside Liu's method.
 
 SHORTS_DATA=FOLDER python benchmarks/calibration.py [CASE …]
-The cases: walk hidden drift landings running joins real_joins few_steps mountings slips football
+The cases: walk markers hidden drift landings running soft_tissue joins real_joins few_steps mountings slips football
 """
 
 import sys
@@ -15,6 +15,7 @@ import numpy as np
 
 import refdata
 from refdata import SHORTS, TIGHTS, Clip, Trial
+from ss_bringup.validation.agreement import agreement
 from ss_calib.hindsight.calibration import calibrate_offline
 from ss_calib.stage import CalibrationStage
 from ss_core.anatomy.body import ANGLE_NAMES
@@ -153,6 +154,21 @@ def running() -> None:
     for segments in SHORTS, refdata.FEET:
         trials = virtual(("running", "/run$"), 12, segments, rate_hz=200.0, wobble=2, impacts=2)
         report(f"running (virtual), double wobble, 5 g impacts, {len(segments)} sensors", trials)
+
+
+def markers() -> None:
+    """The reference is not zero in standing, so each error is given as it is and about its mean."""
+    trial = refdata.treadmill_markers(refdata.data_folder()).only(*TIGHTS)
+    assert trial.angles is not None
+    pairs = zip(ANGLE_NAMES, np.degrees(calibrated(trial.block()).angles.T), np.degrees(trial.angles.T), strict=True)
+    found = {name: agreement(ours, theirs) for name, ours, theirs in pairs}
+    for key in ("rmse_deg", "rmse_without_offset_deg"):
+        print(f"treadmill_markers (real), {key}: {by_kind({name: own[key] for name, own in found.items()})}")
+
+
+def soft_tissue() -> None:
+    trials = virtual(("running", "/run$"), 12, TIGHTS, rate_hz=200.0, wobble=1, impacts=1.5, soft_tissue=1)
+    report("running (virtual), with soft tissue", trials)
 
 
 def joined(trials: list[Trial], blend_s: float = 0.0) -> Trial:
@@ -317,7 +333,7 @@ def football() -> None:
 
 
 if __name__ == "__main__":
-    every = walk, hidden, drift, landings, running, joins, real_joins, few_steps, mountings, slips, football
+    every = walk, markers, hidden, drift, landings, running, soft_tissue, joins, real_joins, few_steps, mountings, slips, football
     cases = {case.__name__: case for case in every}
     for chosen in sys.argv[1:] or cases:
         cases[chosen]()

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from refdata.trial import FEET, Trial, read_rows
+from ss_bringup.validation.agreement import agreement
 from ss_core.anatomy.body import ANGLE_NAMES, SEGMENTS
 from ss_core.records.base import Array
 
@@ -37,8 +38,8 @@ def walk_vicon(data: Path) -> Trial:
 
 def walk_vicon_errors(angles: Array, reference: Array) -> dict[str, float]:
     """RMSE (°) of (n, ANGLES) rad in walking, each curve less its standing mean. `flexion` is the mean of four."""
-    difference = np.degrees(angles[: _WALK_SCORED.stop] - reference[: _WALK_SCORED.stop])
-    rmse = np.sqrt(np.mean((difference[_WALK_SCORED] - difference[_WALK_STANDING].mean(axis=0)) ** 2, axis=0))
+    ours, theirs = (np.degrees(rows[_WALK_SCORED] - rows[_WALK_STANDING].mean(axis=0)).T for rows in (angles, reference))
+    rmse = [agreement(*pair)["rmse_deg"] for pair in zip(ours, theirs, strict=True)]
     errors = {name: float(error) for name, error in zip(ANGLE_NAMES, rmse, strict=True) if "ankle" not in name}
     return errors | {"flexion": float(np.mean([error for name, error in errors.items() if "flexion" in name]))}
 
