@@ -14,7 +14,12 @@ from ss_har.learning.fitting import fit_model
 from ss_har.learning.scoring import recognise
 from ss_har.models.model import Model
 
-MACHINES = {"stepper": ("stepper",), "cross_trainer": ("cross_trainer",), "bikes": ("cycle_upright", "cycle_recumbent"), "rowing": ("rowing",)}
+MACHINES = {
+    "stepper": ("stepper",),
+    "cross_trainer": ("cross_trainer",),
+    "bikes": ("cycle_upright", "cycle_recumbent"),
+    "rowing": ("rowing",),
+}
 LOCOMOTION = ("walk", "run", "sprint", "cut", "jump")
 
 
@@ -38,16 +43,25 @@ def main() -> None:
     data, rng = refdata.data_folder(), np.random.default_rng(0)
     examples, trials = collect(data), [trial.remounted(rng) for trial in refdata.daily_sports(data, "daily_other")]
     models = folds(examples)
-    for title, segments in (("trunk and thighs", trials[0].sensors), ("one thigh", ("thigh_r",)), ("trunk", ("trunk",))):
+    for title, segments in (
+        ("trunk and thighs", trials[0].sensors),
+        ("one thigh", ("thigh_r",)),
+        ("trunk", ("trunk",)),
+    ):
         print(f"People left out, {title}")
         for name, labels in (MACHINES | {"stairs": ("stairs_up", "stairs_down")}).items():
-            print(f"  {name:<14}{shares(models, [trial.only(*segments) for trial in trials if trial.label in labels])}", flush=True)
+            print(
+                f"  {name:<14}{shares(models, [trial.only(*segments) for trial in trials if trial.label in labels])}",
+                flush=True,
+            )
     print("The machine left out too, trunk and thighs")
     view = [key for key in examples.rows if key[0] == "window" and sorted(key[1]) == ["thigh", "thigh", "torso"]]
     for name, labels in MACHINES.items():
         models = {}
         for fold in FOLDS:
-            model = fit_model(without(examples, labels), without=[f"person{digit}" for digit in fold], only=view, members=1)
+            model = fit_model(
+                without(examples, labels), without=[f"person{digit}" for digit in fold], only=view, members=1
+            )
             models |= dict.fromkeys(fold, model)
         print(f"  {name:<14}{shares(models, [trial for trial in trials if trial.label in labels])}", flush=True)
 

@@ -333,7 +333,21 @@ def football() -> None:
 
 
 if __name__ == "__main__":
-    every = walk, markers, hidden, drift, landings, running, soft_tissue, joins, real_joins, few_steps, mountings, slips, football
+    every = (
+        walk,
+        markers,
+        hidden,
+        drift,
+        landings,
+        running,
+        soft_tissue,
+        joins,
+        real_joins,
+        few_steps,
+        mountings,
+        slips,
+        football,
+    )
     cases = {case.__name__: case for case in every}
     for chosen in sys.argv[1:] or cases:
         cases[chosen]()

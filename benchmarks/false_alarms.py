@@ -49,9 +49,11 @@ def kicks() -> None:
     trials = [*walks(), *(trial for trial in daily if trial.label != "basketball")]
     for title, segments in SETS.items():
         own = [trial.only(*segments).without_mag() for trial in trials if set(segments) <= set(trial.segments)]
-        found = Counter(trial.name for trial in own for event in recognise(None, [oriented(trial)])[1] if event.kind != "jump")
+        found = Counter(
+            trial.name for trial in own for event in recognise(None, [oriented(trial)])[1] if event.kind != "jump"
+        )
         hours = sum(trial.duration_s for trial in own) / 3600
-        print(f"{title:<18}{found.total() / hours:.1f} false kicks an hour, in {hours:.1f} h {dict(found) or ''}", flush=True)
+        print(f"{title:<18}{found.total() / hours:.1f} false kicks an hour, in {hours:.1f} h", dict(found) or "")
 
 
 if __name__ == "__main__":

@@ -49,7 +49,8 @@ def matched(contacts: list[Contact], side: str, times_s: Any, measure: str, with
 
 def shares(found: Array, true: Any) -> str:
     errors = 100 * (found / np.asarray(true) - 1)
-    return f"{np.nanmean(np.abs(errors)):.1f}% off (bias {np.nanmean(errors):+.1f}%), {np.isfinite(errors).sum()} of {len(errors)}"
+    found = f"{np.isfinite(errors).sum()} of {len(errors)}"
+    return f"{np.nanmean(np.abs(errors)):.1f}% off (bias {np.nanmean(errors):+.1f}%), {found}"
 
 
 def gaitmap_lengths(trial: Trial, side: str, times_s: Any) -> Array:
@@ -89,7 +90,8 @@ def walk() -> None:
         error = np.sqrt(np.mean(np.abs(path * turn / abs(turn) - goal + goal[0]) ** 2))
         length = np.abs(np.diff(path)).sum() / np.abs(np.diff(goal)).sum() - 1
         print(
-            f"walk_vicon, {name}: {error:.2f} m RMSE, height {np.std(position[:, 2] - true[:, 3]):.3f} m, path {length:+.1%}"
+            f"walk_vicon, {name}: {error:.2f} m RMSE, "
+            f"height {np.std(position[:, 2] - true[:, 3]):.3f} m, path {length:+.1%}"
         )
 
 
@@ -142,7 +144,8 @@ def jogs() -> None:
         lengths = [c.measures.get("stride_length_m", 0) for c in run.contacts if span_s[0] < c.start_s < span_s[1]]
         true = own["stride_length_m"].sum()
         errors.append(
-            f"{trial.name} {run.distance_m[-1] / true - 1:+.1%} ({sum(lengths) / true - 1:+.1%}, {len(lengths)}/{len(own)})"
+            f"{trial.name} {run.distance_m[-1] / true - 1:+.1%} "
+            f"({sum(lengths) / true - 1:+.1%}, {len(lengths)}/{len(own)})"
         )
     print("foot_vicon, distance (and the sum of its strides):", ", ".join(errors))
 
@@ -156,7 +159,8 @@ def contacts() -> None:
             1000 * (matched(run.contacts, "", own["contact_s"], "contact_s", 0.1) - own["contact_time_s"].to_numpy())
         )
     print(
-        f"treadmill_contacts: {np.nanmean(np.abs(errors)):.0f} ms off (bias {np.nanmean(errors):+.0f}), {np.isfinite(errors).sum()} of {len(errors)}"
+        f"treadmill_contacts: {np.nanmean(np.abs(errors)):.0f} ms off (bias {np.nanmean(errors):+.0f}), "
+        f"{np.isfinite(errors).sum()} of {len(errors)}"
     )
 
 
@@ -185,8 +189,9 @@ def running() -> None:
                 - np.median(true)
             )
         print(
-            f"running (virtual, soft tissue), {name}: speed {np.mean(np.abs(speeds)):.1%} off (bias {np.mean(speeds):+.1%}, "
-            f"worst {np.max(np.abs(speeds)):.1%}); contact {1000 * np.nanmean(times):+.0f} ± {1000 * np.nanstd(times):.0f} ms"
+            f"running (virtual, soft tissue), {name}: speed {np.mean(np.abs(speeds)):.1%} off "
+            f"(bias {np.mean(speeds):+.1%}, worst {np.max(np.abs(speeds)):.1%}); "
+            f"contact {1000 * np.nanmean(times):+.0f} ± {1000 * np.nanstd(times):.0f} ms"
         )
 
 

@@ -4,6 +4,8 @@ import ast
 import re
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -17,15 +19,41 @@ main()
 """
 
 
-@pytest.mark.parametrize("package", ["driver", "fusion", "calib", "har", "load", "gait", "viz", "core"])
-def test_a_package_imports_no_other_but_the_core(package):
-    for file in (ROOT / f"src/ss_{package}").rglob("*.py"):
+PACKAGES = ["core", "driver", "fusion", "calib", "har", "load", "gait", "odometry", "viz", "bringup"]
+
+
+def imports(package):
+    """Pairs of modules, each as the parts of its name: who imports, and which of ours."""
+    source = ROOT / f"src/ss_{package}"
+    for file in (source / source.name).rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            names = (
-                [alias.name for alias in node.names] if isinstance(node, ast.Import) else [getattr(node, "module", "")]
-            )
-            ours = {name.partition(".")[0] for name in names if name and name.startswith("ss_")}
-            assert ours <= {"ss_core", "ss_msgs", f"ss_{package}"}, file
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                start = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for name in (start + alias.name for alias in node.names):
+                    if name.startswith("ss_"):
+                        yield file.relative_to(source).with_suffix("").parts, tuple(name.split("."))
+
+
+@pytest.mark.parametrize("package", PACKAGES[:-1])
+def test_a_package_imports_no_other_but_the_core(package):
+    assert {used[0] for _, used in imports(package)} <= {"ss_core", "ss_msgs", f"ss_{package}"}
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_no_circle_joins_the_folders_of_a_package(package):
+    uses = defaultdict(set)
+    for user, used in imports(package):
+        if used[0] == user[0] and used[1] != user[1]:
+            uses[user[1]].add(used[1])
+    assert len(list(TopologicalSorter(uses).static_order())) > 3
+
+
+def test_bringup_knows_no_stage_s_insides():
+    stages = {f"ss_{name}" for name in ("fusion", "calib", "har", "load", "gait", "odometry")}
+    # These commands are a stage's own tools.
+    tools = {"train", "evaluate", "norms"}
+    reached = {(user, used) for user, used in imports("bringup") if used[0] in stages and user[-1] not in tools}
+    assert {(user, used) for user, used in reached if used[1] not in ("stage", "settings", "results")} == set()
 
 
 def test_without_ros_analyze_works_and_the_live_commands_say_what_is_missing(tmp_path):

@@ -73,7 +73,8 @@ def test_every_key_has_a_description():
 
 
 def test_fusion_alone_is_a_filter_with_typed_parameters():
-    arguments = "-r __ns:=/lab -r imu/data_raw:=/their/raw -p tau_acc_s:=2.5 -p qos_overrides./lab/imu/data.publisher.reliability:=best_effort"
+    arguments = "-r __ns:=/lab -r imu/data_raw:=/their/raw -p tau_acc_s:=2.5"
+    arguments += " -p qos_overrides./lab/imu/data.publisher.reliability:=best_effort"
     with alone("ss_fusion.node", *arguments.split()), listener() as ros:
         mag, tau, kind = call(
             ros, DescribeParameters, "/lab/ss_fusion/describe_parameters", names=["use_mag", "tau_acc_s", "filter"]
@@ -205,8 +206,10 @@ def test_a_node_with_default_dds_settings_sees_the_loopback_graph(tmp_path):
     inside = ["unshare", "--map-root-user", "--net", "sh", "-c"]
     if subprocess.run([*inside, "ip link set lo up"], capture_output=True, check=False).returncode:
         pytest.skip("network namespaces are not allowed here")
-    watcher = "import rclpy, rclpy.wait_for_message as w, ss_msgs.msg as m; rclpy.init(); print(w.wait_for_message(m.ImuBlock, rclpy.create_node('plain'), '/athlete/imu', time_to_wait=40)[0])"
-    script = 'ip link set lo up; "$0" -m ss_driver.node --ros-args -p simulate:="\'{seed: 1}\'" & unset FASTRTPS_DEFAULT_PROFILES_FILE ROS_AUTOMATIC_DISCOVERY_RANGE; "$0" -c "$1"; kill $!; wait'
+    watcher = "import rclpy, rclpy.wait_for_message as w, ss_msgs.msg as m; rclpy.init(); "
+    watcher += "print(w.wait_for_message(m.ImuBlock, rclpy.create_node('plain'), '/athlete/imu', time_to_wait=40)[0])"
+    script = 'ip link set lo up; "$0" -m ss_driver.node --ros-args -p simulate:="\'{seed: 1}\'" & '
+    script += 'unset FASTRTPS_DEFAULT_PROFILES_FILE ROS_AUTOMATIC_DISCOVERY_RANGE; "$0" -c "$1"; kill $!; wait'
     done = subprocess.run(
         [*inside, script, sys.executable, watcher],
         capture_output=True,

@@ -8,8 +8,8 @@ import yourdfpy
 from scipy.spatial.transform import Rotation
 
 from ss_core.anatomy.body import ANGLE_NAMES, SEGMENTS
-from ss_core.anatomy.skeleton import Skeleton
 from ss_core.config import Athlete
+from ss_core.skeleton import Skeleton
 from ss_viz.urdf import robot_description
 
 ATHLETE = Athlete('<b>Zoë</b> & "co"', height_m=1.63, index=2)

@@ -38,7 +38,7 @@ def walk_vicon(data: Path) -> Trial:
 
 def walk_vicon_errors(angles: Array, reference: Array) -> dict[str, float]:
     """RMSE (°) of (n, ANGLES) rad in walking, each curve less its standing mean. `flexion` is the mean of four."""
-    ours, theirs = (np.degrees(rows[_WALK_SCORED] - rows[_WALK_STANDING].mean(axis=0)).T for rows in (angles, reference))
+    ours, theirs = (np.degrees(row[_WALK_SCORED] - row[_WALK_STANDING].mean(axis=0)).T for row in (angles, reference))
     rmse = [agreement(*pair)["rmse_deg"] for pair in zip(ours, theirs, strict=True)]
     errors = {name: float(error) for name, error in zip(ANGLE_NAMES, rmse, strict=True) if "ankle" not in name}
     return errors | {"flexion": float(np.mean([error for name, error in errors.items() if "flexion" in name]))}

@@ -6,7 +6,6 @@ from sensor_msgs.msg import JointState
 from transforms3d.quaternions import qconjugate, qmult, quat2mat
 
 from ss_core.anatomy.body import ANGLE_NAMES
-from ss_core.anatomy.skeleton import Skeleton, hip_links
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
@@ -17,6 +16,7 @@ from ss_core.ros.edge import Audience, Edge
 from ss_core.ros.frames import frame, transform
 from ss_core.ros.peer import Peer
 from ss_core.ros.qos import STREAM
+from ss_core.skeleton import Skeleton, hip_links
 
 
 class BodyEdge(Edge):

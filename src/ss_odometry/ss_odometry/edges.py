@@ -7,7 +7,6 @@ from nav_msgs.msg import Odometry
 from transforms3d.quaternions import qconjugate, qmult, quat2mat
 
 from ss_core.anatomy.body import SEGMENTS
-from ss_core.anatomy.skeleton import Pose, Skeleton
 from ss_core.config import Athlete
 from ss_core.records.base import Record
 from ss_core.records.blocks import BodyBlock
@@ -17,6 +16,7 @@ from ss_core.ros.edge import Audience, Edge
 from ss_core.ros.frames import frame, transform
 from ss_core.ros.peer import Peer
 from ss_core.ros.qos import STREAM
+from ss_core.skeleton import Pose, Skeleton
 from ss_odometry.body.uncertainty import deviations
 
 UNKNOWN_SD = 1e3  # what robot_localization's users give a value that is to be ignored

@@ -4,8 +4,8 @@ from itertools import pairwise
 
 from pydantic import Field, field_validator
 
-from ss_core.anatomy.skeleton import DEFAULT_HEIGHT_M
 from ss_core.settings import Settings
+from ss_core.skeleton import DEFAULT_HEIGHT_M
 
 THIGH, SHANK, HIP, HALF_HIPS = 0.245, 0.246, 0.53, 0.05  # shares of body height, after Drillis and Contini
 

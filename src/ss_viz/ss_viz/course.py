@@ -3,9 +3,9 @@
 import math
 from collections import deque
 
-from ss_core.anatomy.skeleton import Pose, Skeleton
 from ss_core.records.blocks import BodyBlock
 from ss_core.records.travel import Travel
+from ss_core.skeleton import Pose, Skeleton
 
 TRAIL_SPACING_M, TRAIL_POINTS = 0.4, 100  # the last 40 m: a sprint with its run-up
 

@@ -7,7 +7,7 @@ import numpy as np
 from ss_core.anatomy.body import SIDES
 from ss_core.records.load import Load
 
-# The pairs of `ss_core.anatomy.skeleton.POINTS` that each segment is drawn between.
+# The pairs of `ss_core.skeleton.POINTS` that each segment is drawn between.
 BONES = {
     "pelvis": (("thigh_l", "thigh_r"), ("thigh_l", "trunk"), ("thigh_r", "trunk")),
     "trunk": (("trunk", "chin"), ("shoulder_l", "shoulder_r")),

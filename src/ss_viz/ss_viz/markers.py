@@ -9,13 +9,13 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ss_core.anatomy.body import SIDES
-from ss_core.anatomy.skeleton import POINTS, Pose, Skeleton
 from ss_core.config import Athlete
 from ss_core.graph_settings import TfSettings
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
 from ss_core.records.calibration import Calibration
 from ss_core.records.load import Load
+from ss_core.skeleton import POINTS, Pose, Skeleton
 from ss_viz.figure import BONES, MIDLINE_COLOUR, colours, rgb, segment_colour
 
 # Shares of body height.

@@ -6,7 +6,6 @@ from typing import Any
 from std_msgs.msg import String
 from visualization_msgs.msg import MarkerArray
 
-from ss_core.anatomy.skeleton import spot_m
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity
 from ss_core.records.base import Record
@@ -17,6 +16,7 @@ from ss_core.records.travel import Travel
 from ss_core.ros.frames import TF, Frames
 from ss_core.ros.node import GraphNode, run
 from ss_core.ros.qos import LATCHED
+from ss_core.skeleton import spot_m
 from ss_viz.course import Course
 from ss_viz.markers import Markers
 from ss_viz.tap import Tap

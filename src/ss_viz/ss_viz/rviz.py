@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import yaml
 
-from ss_core.anatomy.skeleton import spot_m
 from ss_core.config import Athlete
 from ss_core.graph_settings import TfSettings
+from ss_core.skeleton import spot_m
 from ss_core.storage.files import atomic
 
 DEFAULT_CONFIG = Path(__file__).parent / "data" / "shorts.rviz"  # for the one athlete called `athlete`

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from xml.etree import ElementTree as xml
 
-from ss_core.anatomy.skeleton import JOINT_AXES, Skeleton
 from ss_core.config import Athlete
+from ss_core.skeleton import JOINT_AXES, Skeleton
 from ss_viz.figure import BONES, rgb, segment_colour
 
 BONE_RADIUS_M = 0.025

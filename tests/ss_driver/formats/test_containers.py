@@ -60,11 +60,13 @@ def as_c3d(path):
 def as_mvnx(path):
     def frame(index, row):
         acc, gyr = (" ".join(map(str, part)) for part in (row[:3], row[3:]))
-        return f'<frame index="{index}" type="normal"><sensorAcceleration>{acc}</sensorAcceleration><sensorAngularVelocity>{gyr}</sensorAngularVelocity></frame>'
+        signals = f"<sensorAcceleration>{acc}</sensorAcceleration><sensorAngularVelocity>{gyr}</sensorAngularVelocity>"
+        return f'<frame index="{index}" type="normal">{signals}</frame>'
 
     frames = "".join(frame(*item) for item in enumerate(TRUE.tolist()))
     path.write_text(
-        f'<?xml version="1.0"?><mvnx><subject frameRate="100"><sensors><sensor label="Pelvis"/></sensors><frames>{frames}</frames></subject></mvnx>'
+        f'<?xml version="1.0"?><mvnx><subject frameRate="100"><sensors><sensor label="Pelvis"/></sensors>'
+        f"<frames>{frames}</frames></subject></mvnx>"
     )
 
 

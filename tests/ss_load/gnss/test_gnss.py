@@ -156,3 +156,25 @@ def test_live_fixes_reach_the_results(walk, tmp_path):
     session = MemorySession(tmp_path, walk[0], positions, gnss_topic="/fix")
     assert write_results(session)["gnss"]["distance_m"] == pytest.approx(3 * 37.8, rel=0.01)
     assert all("latitude_deg" in turn.measures for turn in final_events(session, session.records(Event)))
+
+
+@pytest.mark.parametrize(
+    ("system", "late_s", "extra", "row"),
+    [
+        ("GPST", LEAP_S, "", lambda t: (0, "1 9")),
+        ("UTC", 0, "", lambda t: (2.5, "2 9") if t > 30 else (0, "1 9")),  # a float solution lies 2.5 m ahead
+        ("UTC", 0, " vn(m/s) ve(m/s) vu(m/s)", lambda t: (0, "1 9 0.0 0.0 0.0")),
+    ],
+    ids=["gps time", "change of fix", "no velocities"],
+)
+def test_rtklib_s_solution_of_a_steady_run(tmp_path, system, late_s, extra, row):
+    lines = [f"%  {system}   latitude(deg) longitude(deg)  height(m)   Q  ns{extra}"]
+    for t in np.arange(301) / 5:
+        (ahead_m, rest), moment = row(t), datetime.fromtimestamp(START_S + t + late_s, timezone.utc)
+        stamp = f"{moment:%Y/%m/%d %H:%M:%S.%f}"[:-3]
+        lines.append(f"{stamp}  {45 + (3 * t + ahead_m) / NORTH_M_PER_DEG:.9f}  7.0  200.0  {rest}")
+    (file := tmp_path / "run.pos").write_text("\n".join(lines) + "\n")
+    fixes = read_fixes(file)
+    track = track_of(fixes)
+    assert fixes.times_s[0] == pytest.approx(START_S, abs=1e-3)
+    assert (np.nanmax(track.speed_mps), track.distance_m[-1]) == pytest.approx((3, 180), rel=0.02)

@@ -42,11 +42,8 @@ def command(
             trials = analyze_study(config, inputs, static, out, causal=causal, overwrite=overwrite, on_progress=show)
         for trial in trials if len(trials) > 1 else ():
             warnings = [] if trial.failure else read_summary(trial.folder)["warnings"]
-            print(
-                terminal.plain(
-                    f"{'failed' if trial.failure else 'done':<8}{trial.name}  {trial.failure or ' '.join(warnings)}".rstrip()
-                )
-            )
+            state, remarks = ("failed", trial.failure) if trial.failure else ("done", " ".join(warnings))
+            print(terminal.plain(f"{state:<8}{trial.name}  {remarks}".rstrip()))
         if len(trials) > 1:
             print(terminal.plain(f"Report  {out / 'report.html'}"))
         else:

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from ss_bringup.export.motion import PELVIS_AXES, Motion, held
-from ss_core.anatomy.skeleton import JOINT_AXES
 from ss_core.records.base import Array
+from ss_core.skeleton import JOINT_AXES
 from ss_core.storage.files import atomic
 
 FILE = "motion.bvh"

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ss_core.anatomy.body import ANGLE_NAMES, JOINTS
-from ss_core.anatomy.skeleton import JOINT_AXES, Skeleton
 from ss_core.config import Athlete
 from ss_core.errors import InputError
 from ss_core.records.base import Array
+from ss_core.skeleton import JOINT_AXES, Skeleton
 from ss_core.tables.table import Table
 from ss_viz.report.results import Results
 

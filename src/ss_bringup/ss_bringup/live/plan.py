@@ -43,8 +43,8 @@ class Plan:
             return ""
         return (
             f"Warning: the disk of {self.out} has {free_mb / 1000:.1f} GB free, which holds about {free_mb / rate:.0f} "
-            f"minutes at 500 Hz; {'this session' if self.duration_s else 'a match'} needs {rate * minutes / 1000:.1f} GB. "
-            "Free some space, or choose another --out."
+            f"minutes at 500 Hz; {'this session' if self.duration_s else 'a match'} needs "
+            f"{rate * minutes / 1000:.1f} GB. Free some space, or choose another --out."
         )
 
     def rescue(self) -> None:

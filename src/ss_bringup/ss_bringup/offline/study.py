@@ -103,7 +103,7 @@ def _analyzed(
             spool.close()  # a study may have more trials than a process has files
             return spool.__iter__
 
-        still, takes = first and take(first, "static"), []
+        still, takes = take(first, "static") if first else None, []
         for number, trial in enumerate(trials):
             on_progress(f"Reading {trial.name}", number / len(trials))
             try:

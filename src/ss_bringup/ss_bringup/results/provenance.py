@@ -33,7 +33,12 @@ def of_path(role: str, path: Path) -> list[dict[str, Any]]:
 def of_arrays(arrays: Mapping[str, Mapping[str, Any]]) -> list[dict[str, Any]]:
     """Each as rows of little-endian doubles."""
     return [
-        {"role": "arrays", "path": f"{sensor}.{name}", "bytes": rows.nbytes, "sha256": hashlib.sha256(rows).hexdigest()}
+        {
+            "role": "arrays",
+            "path": f"{sensor}.{name}",
+            "bytes": rows.nbytes,
+            "sha256": hashlib.sha256(rows.data).hexdigest(),
+        }
         for sensor, signals in arrays.items()
         for name, given in signals.items()
         if given is not None

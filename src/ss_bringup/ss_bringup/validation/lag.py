@@ -79,7 +79,7 @@ def at_given_lag(ours: Curves, reference: Curves, lag_s: float) -> Alignment:
 
 
 def misfit(ours: Curves, reference: Curves, alignment: Alignment, reference_time_s: Array) -> float:
-    """The share of our angles' variance that the reference does not explain: 1 − r², the larger angles counting more."""
+    """The share of our angles' variance that the reference leaves open: 1 − r², the larger angles counting more."""
     misfits = _tried(ours, reference, alignment, reference_time_s, False).misfits
     return float(np.nanmean(misfits)) if np.isfinite(misfits).any() else np.nan
 

@@ -30,7 +30,7 @@ def by_sensor(values: Array) -> Array:
 
 
 def fit_joint(upper: Array, lower: Array, usual_m: Array, row_s: float, fixed: bool = False) -> Fit:
-    """For H suppositions at once: `point_acc` (H, n, 3, 4) from either side, and (H, 2, 3) where the joint usually lies.
+    """For H suppositions at once: `point_acc` (H, n, 3, 4) from either side, and (H, 2, 3) the joint's usual place.
 
     With `fixed` it lies just there.
     """

@@ -31,7 +31,8 @@ class Delays:
         """What was still found after the delays so far were undone."""
         lags_s = np.zeros_like(self.delays_s)
         for link, course in lags.items():
-            lags_s[:, link] = _course(*np.array(course).T, self.times_s)
+            times_s, found_s = np.array(course).T
+            lags_s[:, link] = _course(times_s, found_s, self.times_s)
         self.delays_s = self.delays_s + delays_of(lags_s, chain)
 
     def undone(self, blocks: Iterator[OrientationBlock]) -> Iterator[OrientationBlock]:
@@ -43,7 +44,7 @@ class Delays:
     def _shifted(self, around: OrientationBlock, start: int, stop: int) -> OrientationBlock:
         block = around.part(start - around.imu.first, stop - around.imu.first)
         imu, rate_hz = block.imu, block.imu.rate_hz
-        acc, gyr, flags, q = (rows.copy() for rows in (imu.acc, imu.gyr, imu.flags, block.q_world_sensor))
+        acc, gyr, flags, q = imu.acc.copy(), imu.gyr.copy(), imu.flags.copy(), block.q_world_sensor.copy()
         heading = block.mag_heading.copy()
         for sensor in self.sensors:
             # A delay is known by when the sample came, which is that much after the movement.

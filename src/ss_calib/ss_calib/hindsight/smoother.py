@@ -23,7 +23,7 @@ class Smoother:
     def __init__(
         self, chain: Chain, periods: dict[float, Mountings], binner: Binner, marks: Callable[[Array], Bytes]
     ) -> None:
-        """`periods` are by the time from which they hold, and `marks` says what to withhold in epochs that start then."""
+        """`periods` are by the time from which they hold, and `marks` say what to withhold from each one's start."""
         self._chain, self._periods, self._binner, self._marks = chain, deque(periods.items()), binner, marks
         self._kinematics = Kinematics(chain, binner.epoch_samples)
         self._waiting: deque[Oriented] = deque()

@@ -23,7 +23,7 @@ from ss_calib.mounting.calibrator import Calibrator, chosen_method, known_segmen
 from ss_calib.mounting.store import read_calibration
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
-from ss_core.records.base import Array
+from ss_core.records.base import Array, Record
 from ss_core.records.blocks import ImuBlock
 from ss_core.records.notice import Notice
 
@@ -47,7 +47,8 @@ def calibrate_study(athlete: Athlete, static: Replay | None, trials: Sequence[Re
         clock_s += APART_S + (len(epochs) * epochs.epoch_s if epochs else 0)
     moves = _moves(takes_epochs, chain) if settings.detect_slips else {}
     calibrator = Calibrator(settings, imu.sensors, assignment.segments, given, chosen_method(athlete))
-    calibrator.confidence, records = tuple(assignment.confidence), []
+    calibrator.confidence = tuple(assignment.confidence)
+    records: list[Record] = []
     for index, epochs in enumerate(takes_epochs):
         if index in moves:
             records += [calibrator.record(0.0)] * (index - len(records))
@@ -98,7 +99,8 @@ def _in_a_row(takes: Sequence[Replay], segments: tuple[str, ...]) -> list[ImuBlo
 def _epochs(take: Replay, chain: Chain, bias: Array, joins: bool) -> tuple[Epochs | None, Array]:
     """Also the gyroscopes' bias, from the first take in which each rests."""
     breaks = find_breaks(Tape(take()), chain, np.full(len(bias), joins))
-    bias, parts, binner = np.where(np.isnan(bias), breaks.gyr_bias, bias), [], None
+    bias, binner = np.where(np.isnan(bias), breaks.gyr_bias, bias), None
+    parts: list[Epochs] = []
     for block in mended(take(), breaks._replace(gyr_bias=bias)):
         binner = binner or Binner(block.imu.rate_hz, len(bias))
         parts += filter(None, [binner.push(Oriented.of(block))])

@@ -57,5 +57,5 @@ class Window:
         upper, lower = np.broadcast_arrays(upper, lower)
         shape = upper.shape[:-3]
         levers_m = np.broadcast_to(self.usual_m if usual_m is None else usual_m, (*shape, 2, 3)).reshape(-1, 2, 3)
-        sides = (side.reshape(-1, *side.shape[-3:]) for side in (upper, lower))
-        return fit_joint(*sides, levers_m, THINNING * self.bin_s, fixed).misfit.reshape(shape)  # type: ignore[call-arg]
+        upper, lower = (side.reshape(-1, *side.shape[-3:]) for side in (upper, lower))
+        return fit_joint(upper, lower, levers_m, THINNING * self.bin_s, fixed).misfit.reshape(shape)

@@ -95,7 +95,7 @@ class Calibrator:
         method, (state, instruction), excused = self.method, self.state, excused | self.faulty
         named, used_s = method.settings.standing_s, method.mountings.evidence.get("standing_from_s", [math.nan])[0]
         if named and method.mountings.evidence and not named[0] - 1 < used_s < named[1]:
-            text = f"From {named[0]:g} to {named[1]:g} s the athlete does not stand upright and still, so that is not the zero."
+            text = f"From {named[0]:g} to {named[1]:g} s the athlete does not stand upright and still: it is no zero."
             yield Notice("calibration/standing", "warn", f"{text} Correct --standing.")
         if (method.missing & ~excused).any():
             lack = "upright, still standing" if state == "stand_still" else "suitable movement"

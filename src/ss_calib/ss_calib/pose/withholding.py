@@ -28,4 +28,4 @@ def withheld(body: BodyBlock, marks: Bytes) -> BodyBlock:
         np.where(which[..., None], np.nan, rows)
         for which, rows in ((off, imu.acc), (blind, imu.gyr), (blind, body.q_world_sensor))
     )
-    return replace(body, imu=replace(imu, acc=acc, gyr=gyr, flags=flags), q_world_sensor=q)
+    return replace(body, imu=replace(imu, acc=acc, gyr=gyr, flags=flags.astype(np.uint8)), q_world_sensor=q)

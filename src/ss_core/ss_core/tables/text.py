@@ -150,7 +150,7 @@ def read_text(path: Path, max_bytes: int = 1 << 20) -> str:
         raise InputError(f"it is larger than {max_bytes >> 20} MiB", "Check that it is the right file.", file=path)
     text = data.decode(errors="replace")
     if file.is_guessed and (word := re.search(r"[^\s#]*[^\x00-\x7f]\S*", re.sub(r"(?m)(^|\s)#.*", "", text))):
-        doubt = f"{path} is not in UTF-8. Read as Windows-1252, it says {word[0][:40]!r}; if that is wrong, save it as UTF-8."
+        doubt = f"{path} is not in UTF-8. As Windows-1252 it says {word[0][:40]!r}; if that is wrong, save it as UTF-8."
         warnings.warn(doubt, InputWarning, stacklevel=1)
     return text
 

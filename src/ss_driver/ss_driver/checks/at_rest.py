@@ -45,8 +45,8 @@ class RestCheck:
             self._force_sums += np.linalg.norm(block.acc, axis=2).sum(axis=0)
             self._samples += len(block)
             if self._samples >= MEAN_S * block.rate_hz:
-                gain, restless = self._force_sums / self._samples / GRAVITY, [not seen for seen in self._rests.seen]
-                self.acc_gain[self._rests.wanted & restless & (gain > HALVED[0]) & (gain < HALVED[1])] = 0.5
+                mean_g, restless = self._force_sums / self._samples / GRAVITY, [not seen for seen in self._rests.seen]
+                self.acc_gain[self._rests.wanted & restless & (mean_g > HALVED[0]) & (mean_g < HALVED[1])] = 0.5
         if latest or opening:
             self._mends = bool(self.gyr_offset.any() or (self.acc_gain != 1).any())
         if self._mends:
@@ -60,8 +60,8 @@ class RestCheck:
                 "acc_scale",
                 (
                     f"its acceleration is {gain * GRAVITY:.1f} m/s² where gravity gives 9.81, as with a wrong range "
-                    f"setting, and is multiplied by {factor}. Correct the range, or set source.units.acc to {factor} of "
-                    f"the unit, such as '{factor} m/s2'"
+                    f"setting, and is multiplied by {factor}. Correct the range, or set source.units.acc to {factor} "
+                    f"of the unit, such as '{factor} m/s2'"
                 ),
             )
         if self.gyr_offset[index].any():

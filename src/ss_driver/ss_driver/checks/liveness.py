@@ -115,8 +115,8 @@ class Liveness:
                 yield (
                     "twin",
                     (
-                        f"it holds the same samples as {self._names[partner]}, so one sensor was saved under both names. "
-                        "Both are left out; export them again, or drop the copy with --map NAME=none"
+                        f"it holds the same samples as {self._names[partner]}, so one sensor was saved under both "
+                        "names. Both are left out; export them again, or drop the copy with --map NAME=none"
                     ),
                 )
             elif cause == FROZEN:

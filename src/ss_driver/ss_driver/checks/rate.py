@@ -23,7 +23,7 @@ def truer_rate_hz(signals: list[tuple[Array, Array]], rate_hz: float, typed: boo
     swings_hz = [swing_hz for _, gyr in signals if (swing_hz := _swing_hz(gyr, rate_hz))]
     if swings_hz and min(swings_hz) > FASTEST_SWING_HZ:
         return rate_hz / 10 ** math.ceil(math.log10(min(swings_hz) / 5))
-    found = {}
+    found: dict[float, float] = {}
     # One sensor alone would look the same with a wrong range of its gyroscope.
     for other_hz in (rate_hz * slip for slip in UNIT_SLIPS + RATE_SLIPS * (typed and len(signals) > 1)):
         gains = [

@@ -143,8 +143,8 @@ def _from_stamps(head: Array, column: TimeColumn, counter: TimeColumn | None, ra
         period_s = _round_period(period_s, 0.5 * period_s / elapsed_s[-1])
         harmful = np.mean(np.abs(increments / period_s - 1) > 0.5) > _NOTABLE
         remark = f"the stamps in '{column.name}' {fault}; the samples are spaced evenly at {1 / period_s:.5g} Hz"
-        even = {"slack_s": np.ptp(late_s) + 2 * period_s, "snap_s": period_s / 2, "stated": True}
-        return replace(base, period_s=period_s, remark=remark if harmful else base.remark, **even)
+        base = replace(base, remark=remark if harmful else base.remark, stated=True)
+        return replace(base, period_s=period_s, slack_s=np.ptp(late_s) + 2 * period_s, snap_s=period_s / 2)
     if not bursty:
         # Stamps that only jitter about the count of rows are arrival times. Others are taken at their word.
         jitter = np.ptp(late_s) < _JITTER * period_s

@@ -23,7 +23,8 @@ _SUFFIXES = (".csv", ".txt", ".tsv", ".dat", ".log")
 # What x-IMU3, NGIMU, MbientLab, Capture.U and phyphox write beside their inertial data.
 _SIDE_FILE = re.compile(
     r"(^|_)(battery|rssi|temperature|humidity|pressure|quaternion|euler ?(angles?)?|rotation ?matrix|gravity"
-    r"|notification|error|(linear|earth) ?accelerometer|(linear|earth) ?acceleration|highg(accelerometer)?|location|light|proximity"
+    r"|notification|error|(linear|earth) ?accelerometer|(linear|earth) ?acceleration"
+    r"|highg(accelerometer)?|location|light|proximity"
     r"|orientation|metadata( \w+)?|readme|licen[cs]e|notice)(_[\d.]+Hz.*)?$",
     re.IGNORECASE,
 )

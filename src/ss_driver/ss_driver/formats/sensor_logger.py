@@ -1,4 +1,4 @@
-"""A folder of the Sensor Logger app: a file for each signal, with signs and units that differ between iOS and Android."""
+"""A folder of the Sensor Logger app: a file for each signal, whose signs and units differ on iOS and Android."""
 
 from pathlib import Path
 

@@ -1,7 +1,6 @@
-"""Headers of several rows that no general rule explains: Delsys's and Vicon's. Each gives a name and a rate a column."""
+"""Delsys's and Vicon's headers of several rows, which no general rule explains: a name and a rate for each column."""
 
 import re
-from itertools import accumulate
 from typing import NamedTuple
 
 from ss_core.tables.cells import to_number
@@ -18,7 +17,10 @@ class Header(NamedTuple):
 
 def _spread(row: tuple[str, ...], width: int) -> list[str]:
     """A cell that stands over several columns, for each of them."""
-    return list(accumulate((row + ("",) * width)[:width], lambda before, cell: cell or before))
+    cells = [*row, *[""] * width][:width]
+    for index in range(1, width):
+        cells[index] = cells[index] or cells[index - 1]
+    return cells
 
 
 def delsys(table: Table) -> Header:

@@ -94,6 +94,7 @@ def _doubts_of_rate(stream: Stream, head: Array, base: Timebase, typed: bool) ->
     tick_s = (clock.scale_s or 1) * base.rate_hz / truer_hz if clock else 0
     remedy = f"set source.units.time to '{tick_s:.6g} s'" if clock else "give the sensors' own with --rate"
     return [
-        f"{stream.name}: the rate of {base.rate_hz:.5g} Hz is doubtful, as the movement fits a body far better at about "
-        f"{truer_hz:.4g} Hz{' or more' * (not clock and truer_hz > base.rate_hz)}. If the rate is wrong, {remedy}; if not, check source.units.gyr."
+        f"{stream.name}: the rate of {base.rate_hz:.5g} Hz is doubtful, as the movement fits a body far better at "
+        f"about {truer_hz:.4g} Hz{' or more' * (not clock and truer_hz > base.rate_hz)}. "
+        f"If the rate is wrong, {remedy}; if not, check source.units.gyr."
     ]

@@ -92,7 +92,7 @@ def compare(own: Samples, norm: Samples, test: Test, alpha: float, as_one: bool 
 def _spm_margin_deg(own: Samples, count: int, norm: Samples, alpha: float, test: Test) -> Array:
     """The two-sided, two-sample t test of statistical parametric mapping, as a difference of angle.
 
-    The t is that of `spm1d.stats.ttest2` with equal variances, worked from sums, so that norms need hold nobody's curves.
+    The t is that of `spm1d.stats.ttest2` with equal variances, worked from sums: norms hold nobody's curves.
     With a count of one it asks whether a newcomer fits the group.
     """
 

@@ -58,9 +58,8 @@ def _independent_points(counts: tuple[int, int], points: int, step: int) -> floa
     # It wants two curves in a group. With a lone one, each curve takes that place in turn.
     groups = np.split(curves, counts[:1], axis=-1)
     if min(counts) < 2:
-        largest = np.array(
-            [largest_t(*np.split(np.roll(curves, turn, -1), counts[:1], axis=-1)) for turn in range(sum(counts))]
-        )
+        turns = (np.split(np.roll(curves, turn, -1), counts[:1], axis=-1) for turn in range(sum(counts)))
+        largest = np.array([largest_t(one, other) for one, other in turns])
     else:
         options = {"vectorized": True, "n_resamples": PERMUTATIONS, "axis": -1, "random_state": rng}
         largest = permutation_test(groups, statistic, **options).null_distribution

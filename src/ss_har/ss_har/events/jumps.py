@@ -11,6 +11,7 @@ from ss_har.signals.views import ROLES, role_of
 START_CONFIDENCE = 0.7  # a jump is rare, so its start needs more than a majority
 HELD_CONFIDENCE = 0.5  # of a label that only the series upholds
 HOP_SHARE = 0.6  # a flight shorter than this share of a neighbour is a stride of the run-up, or a rebound
+LEAP_S = 0.25  # a flight longer than a runner's is a jump in a movement that the classifier does not know
 SERIES = 3  # so many jumps in a row are hopping
 
 # In bins.
@@ -29,18 +30,27 @@ class JumpFinder:
         self._jumping = False
 
     def interval(
-        self, bins: Array, first: int, centre: int, confidence: float, sensors: dict[int, str], kicks: list[int]
+        self,
+        bins: Array,
+        first: int,
+        centre: int,
+        confidence: float,
+        sensors: dict[int, str],
+        kicks: list[int],
+        unknown: bool,
     ) -> tuple[bool, list[Event]]:
         """Whether the interval at `centre` is part of a jump. `confidence` is 0 if another class is likelier."""
         hopping = self._jumping and self._series >= SERIES and centre - self._affirmed <= LONGEST_DOUBT
         affirmed = confidence > (0.0 if self._jumping else START_CONFIDENCE)
         flights = []
-        if affirmed or hopping:
+        unknown = unknown and "torso" in map(role_of, sensors.values())
+        if affirmed or hopping or unknown:
             for found in find_flights(bins, centre - first, np.array(_carriers(sensors), np.int64)):
                 flight = found._replace(start=found.start + first, stop=found.stop + first)
                 if not any(flight.start - KICK_HOP < kick < flight.stop + KICK_HOP for kick in kicks):
                     flights.append(flight)
-        near = any(flight.start - NEAR_FLIGHT < centre < flight.stop + NEAR_FLIGHT for flight in flights)
+        near = [flight for flight in flights if flight.start - NEAR_FLIGHT < centre < flight.stop + NEAR_FLIGHT]
+        affirmed |= unknown and any(flight.pushed and flight.duration_s >= LEAP_S for flight in near)
         if affirmed and (near or hopping):
             self._affirmed = centre
         next_is_due = centre - self._landing <= self._pause + INTERVAL or any(

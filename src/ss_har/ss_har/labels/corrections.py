@@ -74,7 +74,7 @@ class Corrections:
     def finish(self) -> list[Record]:
         out: list[Record] = [*self._due(self._end_s)]
         if self._events or (self._spans and self._spans[-1].start_s > self._end_s):
-            text = f"Corrected rows after the end at {self._end_s:g} s are left out. Check that they are of this recording."
+            text = f"Corrected rows after the end at {self._end_s:g} s are left out. Are they of this recording?"
             out.append(Notice("activity/corrections", "warn", text))
         return out
 

@@ -150,7 +150,9 @@ class Recogniser:
         if "jump" in scores:
             sensors, kicks = sensors_in(self._masks[0], self._segments), [kick.swing for kick in self._kicks]
             confidence = scores["jump"] * (label == "jump")
-            jumping, events = self._jumps.interval(self._bins, self._first, centre, confidence, sensors, kicks)
+            jumping, events = self._jumps.interval(
+                self._bins, self._first, centre, confidence, sensors, kicks, label == UNKNOWN
+            )
             if self._method is not METHODS["default"]:  # a published method's labels stay its own
                 return label, scores[label], events
             if jumping:

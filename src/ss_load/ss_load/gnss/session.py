@@ -40,7 +40,8 @@ def session_track(session: Session, settings: LoadSettings, heading: Array) -> L
         reason = "No GNSS fixes fall within the session."
         return Located(None, absent=reason, warnings=(reason,))
     quality = np.broadcast_to(fixes.quality, inside.shape)[inside]
-    track = track_of(Fixes(times_s[inside], *(values[inside] for values in fixes[1:4]), 0, quality))
+    latitude_deg, longitude_deg, speed_mps = (values[inside] for values in fixes[1:4])
+    track = track_of(Fixes(times_s[inside], latitude_deg, longitude_deg, speed_mps, quality=quality))
     covered_s = track.covered_s.sum()
     summary = {
         "distance_m": track.distance_m[-1] if covered_s else None,
@@ -51,9 +52,9 @@ def session_track(session: Session, settings: LoadSettings, heading: Array) -> L
         "offset_s": offset.first_fix_s,
     }
     warnings = [f"GNSS rows skipped for want of a fix or a new time: {fixes.skipped}."] if fixes.skipped else []
-    if offset.clocks_off_s and abs(abs(offset.clocks_off_s) - GPS_AHEAD_S) > 1:  # else the sensors keep GPS time
+    if offset.clocks_off_s and abs(offset.clocks_off_s + GPS_AHEAD_S) > 1:  # else the sensors keep GPS time
         warnings.append(
-            f"The GNSS clock is {offset.clocks_off_s:+.1f} s from the sensors'. "
+            f"The GNSS clock is {offset.clocks_off_s:+.1f} s from the sensors' (GPS time is 18 s ahead of UTC). "
             "The track was aligned by its turns; set load.gnss_offset_s to overrule that."
         )
     return Located(track, summary, warnings=tuple(warnings))

@@ -18,7 +18,7 @@ class Method(NamedTuple):
 METHODS = {
     "feet": Method(0.05, 0.03, 0.08, 0.08),
     "shanks": Method(0.06, 0.05, 0.10, 0.10),
-    "thighs": Method(0.15, 0.15, 0.20, 0.25),
+    "thighs": Method(0.25, 0.25, 0.25, 0.30),
 }
 
 

@@ -109,7 +109,7 @@ def _predict(leg: Any, row: Array, tick_s: float) -> None:
 
 @k.compiled
 def _stand(leg: Any, swing: k.Vec, variance: float, learns: bool, work: Array) -> None:
-    """The update: velocity + depth × swing = 0. A runner's ankle never quite stands, so the depth `learns` in walking."""
+    """The update: velocity + depth × swing = 0. A runner's ankle never stands, so the depth `learns` in walking."""
     x, p = leg.x, leg.covariance
     for i in range(DEPTH * (not learns)):
         p[i, DEPTH] = p[DEPTH, i] = 0.0

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ss_core.anatomy.body import ANGLE_NAMES, SIDES
-from ss_core.anatomy.skeleton import POINTS, Skeleton
 from ss_core.config import Athlete
 from ss_core.records.activity import Activity, Event
 from ss_core.records.base import Record
@@ -21,6 +20,7 @@ from ss_core.records.load import LOADS, Load
 from ss_core.records.notice import Notice
 from ss_core.records.quality import Quality
 from ss_core.records.travel import Travel
+from ss_core.skeleton import POINTS, Skeleton
 from ss_viz.course import Course
 from ss_viz.dashboard.health import Health
 from ss_viz.figure import colours, leg_strains, segment_colour

@@ -20,8 +20,8 @@ from tornado.httpserver import HTTPServer
 from tornado.web import Application, HTTPError, RequestHandler, StaticFileHandler
 from tornado.websocket import WebSocketClosedError, WebSocketHandler
 
-from ss_core.anatomy.skeleton import POINTS
 from ss_core.errors import InputError
+from ss_core.skeleton import POINTS
 from ss_viz.dashboard import address
 from ss_viz.dashboard.feed import WINDOW_S, Cursor, Feed
 from ss_viz.dashboard.settings import DashboardSettings

@@ -9,8 +9,8 @@ from ss_viz.report.style import SIDES, counted, figure
 REFERENCES = {
     "vqf": "D. Laidig and T. Seel, VQF: Highly accurate IMU orientation estimation with bias estimation and magnetic "
     "disturbance rejection. Information Fusion 91, 187–204, 2023.",
-    "madgwick": "S. O. H. Madgwick, A. J. L. Harrison and R. Vaidyanathan, Estimation of IMU and MARG orientation using "
-    "a gradient descent algorithm. IEEE International Conference on Rehabilitation Robotics, 2011.",
+    "madgwick": "S. O. H. Madgwick, A. J. L. Harrison and R. Vaidyanathan, Estimation of IMU and MARG orientation "
+    "using a gradient descent algorithm. IEEE International Conference on Rehabilitation Robotics, 2011.",
     "isb": "G. Wu et al., ISB recommendation on definitions of joint coordinate system of various joints for the "
     "reporting of human joint motion, part I: ankle, hip, and spine. Journal of Biomechanics 35, 543–548, 2002.",
     "opensim": "S. L. Delp et al., OpenSim: open-source software to create and analyze dynamic simulations of "

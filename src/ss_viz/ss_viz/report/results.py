@@ -98,6 +98,8 @@ class Results:
                 names = pl.read_csv(header).columns
                 schema = {column: _type_of(column) for column in names}
                 columns = [column for column in names if wanted is None or column in wanted]
+                if wanted is None:  # a table without rows still has its columns
+                    yield pl.DataFrame(schema=schema)
                 # Only series are cut into batches: they hold no text, so every line is a row.
                 while rows := file.read(BATCH_BYTES if wanted else -1) + file.readline():
                     batch = pl.read_csv(header + rows, columns=columns, schema_overrides=schema, infer_schema=False)

@@ -3,8 +3,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from ss_core.anatomy.body import ANGLE_NAMES, SEGMENTS
-from ss_core.anatomy.skeleton import Skeleton
 from ss_core.config import Athlete
+from ss_core.skeleton import Skeleton
 
 
 def row(heading_deg=0.0, angles_deg=None, **pitch_deg):
