@@ -1,11 +1,12 @@
 """The live graph under load: a team in real time, and a match accelerated. Simulated data, 5 sensors at 500 Hz.
 
-python benchmarks/team.py [--athletes 11 22] [--seconds 60] [--block-s 0.05] [--match-minutes 90]
+python benchmarks/team.py [--athletes 11 22] [--seconds 60] [--block-s 0.05] [--udp LINES] [--match-minutes 90]
 """
 
 import argparse
 import json
 import os
+import signal
 import struct
 import subprocess
 import sys
@@ -19,7 +20,10 @@ import numpy as np
 import psutil
 import yaml
 
+import boards
 from ss_bringup.live.environment import node_environment
+
+FIRST_PORT = 19750
 
 SHORTS = [sys.executable, "-m", "ss_bringup.cli"]
 
@@ -38,17 +42,23 @@ def nodes(graph: psutil.Popen) -> dict[str, psutil.Process]:
     return found
 
 
+def listens(graph: psutil.Popen, port: int) -> bool:
+    driver = nodes(graph).get("driver")
+    return driver is not None and any(link.laddr.port == port for link in driver.net_connections("udp"))
+
+
 def cpu_s(graph: psutil.Popen) -> dict[str, float]:
     return {name: sum(process.cpu_times()[:2]) for name, process in nodes(graph).items()}
 
 
 def losses(out: Path) -> int:
     summaries = [json.loads(file.read_text()) for file in out.glob("**/summary.json")]
-    return sum("never reached" in text for summary in summaries for text in summary["warnings"])
+    words = ("never reached", "missing", "gap")
+    return sum(any(word in text for word in words) for summary in summaries for text in summary["warnings"])
 
 
-def team(recording: Path, count: int, seconds: float, block_s: float, out: Path) -> None:
-    """Each joint state's stamp is the wall time at which its block's last sample was due."""
+def team(recording: Path, count: int, seconds: float, block_s: float, udp: int, out: Path) -> None:
+    """Each joint state's stamp is the wall time at which its block's last sample was due, or could first arrive."""
     import rclpy
     from rclpy.experimental import EventsExecutor
     from sensor_msgs.msg import JointState
@@ -56,7 +66,14 @@ def team(recording: Path, count: int, seconds: float, block_s: float, out: Path)
     names = [f"player_{index}" for index in range(count)]
     config = out.with_suffix(".yaml")
     shared = {"source": {"path": str(recording)}, "graph": {"block_s": block_s}}
-    config.write_text(yaml.safe_dump(shared | {"athletes": [{"name": name} for name in names]}))
+    athletes: list[dict[str, object]] = [{"name": name} for name in names]
+    ports = range(FIRST_PORT, FIRST_PORT + count)
+    if udp:
+        units = {"time": "ms", "acc": "m/s2", "gyr": "rad/s"}
+        shared = {"source": {"units": units}, "graph": {"block_s": block_s, "duration_s": seconds - 2}}
+        for athlete, port in zip(athletes, ports, strict=True):
+            athlete["source"] = {"devices": [boards.device(port)]}
+    config.write_text(yaml.safe_dump(shared | {"athletes": athletes}))
     delays_ms: list[float] = []
 
     def on_state(data: bytes) -> None:
@@ -69,11 +86,19 @@ def team(recording: Path, count: int, seconds: float, block_s: float, out: Path)
         node.create_subscription(JointState, f"/{name}/joint_states", on_state, 100, raw=True)
     executor.add_node(node)
     graph = start("live", "--config", config, "--out", out)
-    marks = []
+    marks, sender = [], None
     while graph.poll() is None:
         executor.spin_once(0.1)
+        if udp and not sender and listens(graph, ports[-1]):
+            sender = psutil.Popen([sys.executable, boards.__file__, recording, *map(str, (udp, *ports))])
+        if sender and sender.poll() is not None:
+            graph.send_signal(signal.SIGINT)
+            graph.wait()
         if len(marks) < 2 and len(delays_ms) >= (0.1, 0.7)[len(marks)] * seconds / block_s * count:
-            marks.append((time.monotonic(), cpu_s(graph)))
+            senders = {"senders": sum(sender.cpu_times()[:2])} if sender else {}
+            marks.append((time.monotonic(), cpu_s(graph) | senders))
+    if sender:
+        sender.wait()
     executor.remove_node(node)
     node.destroy_node()
     rclpy.shutdown()
@@ -109,6 +134,7 @@ def main() -> None:
     parser.add_argument("--athletes", type=int, nargs="*", default=[11, 22])
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--block-s", type=float, default=0.05)
+    parser.add_argument("--udp", type=int, default=0, help="From boards that send this many lines a datagram.")
     parser.add_argument("--match-minutes", type=float, default=90)
     arguments = parser.parse_args()
     os.environ.update(node_environment("loopback"))
@@ -118,7 +144,8 @@ def main() -> None:
         simulate = ["simulate", "--out", str(folder / "player.csv"), "--duration", str(arguments.seconds)]
         subprocess.run([*SHORTS, *simulate], check=True, capture_output=True)
         for count in arguments.athletes:
-            team(folder / "player.csv", count, arguments.seconds, arguments.block_s, folder / f"team_{count}")
+            out = Path(tempfile.mkdtemp(dir=folder), "team")
+            team(folder / "player.csv", count, arguments.seconds, arguments.block_s, arguments.udp, out)
         if arguments.match_minutes:
             match(arguments.match_minutes, folder / "match")
 

@@ -7,8 +7,8 @@
   <license>Apache-2.0</license>
   <exec_depend>nav_msgs</exec_depend>
   <exec_depend>ss_core</exec_depend>
-  <exec_depend>python3-transforms3d</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-transforms3d</exec_depend>
   <!-- From pip, see docs/workspace.md: numba, polars, pydantic -->
   <export>
     <build_type>ament_python</build_type>

@@ -1,5 +1,6 @@
 """What each release stored, from simulated data, must open in every later one. Never rewrite these files."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -57,3 +58,18 @@ def test_the_messages_keep_their_type_hashes(stored):
         hashes = {connection.msgtype: connection.digest for connection in bag.connections}
     assert "ss_msgs/msg/ImuBlock" in hashes and all(map(_know, hashes))
     assert hashes == {name: _typestore().hash_rihs01(name) for name in hashes}
+
+
+def test_a_study_and_its_validation_open(tmp_path):
+    stored = shutil.copytree(Path(__file__).parent / "study_v1", tmp_path / "stored")
+    shorts("compare", stored / "study", "--out", tmp_path / "compared")
+    then = json.loads((stored / "validation.json").read_text("utf-8"))
+    now = sensor_shorts.validate(stored / "study/walk1", stored / "cameras.csv", lag_s=0)
+    assert then.keys() <= now.keys()
+    for key in "rmse_deg", "bias_deg", "correlation":
+        assert now["angles"]["knee_flexion_l"][key] == pytest.approx(then["angles"]["knee_flexion_l"][key], abs=1e-3)
+
+
+def test_a_packed_bag_opens():
+    blocks = open_recording(Path(__file__).parent / "packed_bag_v1", SourceSettings()).blocks(3)
+    assert [block.acc.shape for block in blocks if isinstance(block, ImuBlock)] == [(150, 3, 3)]

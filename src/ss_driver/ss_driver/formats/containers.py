@@ -126,7 +126,7 @@ def _apdm(path: Path, settings: SourceSettings) -> list[Stream]:
 def _axivity(path: Path, settings: SourceSettings) -> list[Stream]:
     otherwise = "Or export it as raw CSV with OMGUI or cwa-convert."
     library: Any = optional("skdh.io", "axivity", "Axivity .cwa files", path, otherwise)
-    found = library.ReadCwa(ext_error="warn").predict(file=str(path))
+    found = library.ReadCwa(ext_error="warn").predict(file=str(path), tz_name="UTC")
     values = {quantity: found[key] for quantity, key in (("acc", "accel"), ("gyr", "gyro")) if key in found}
     return [timed_stream(path, "Axivity", path.stem, found["time"], values, settings, {"acc": "g", "gyr": "deg/s"})]
 

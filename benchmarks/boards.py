@@ -1,0 +1,39 @@
+"""Stand-ins for Wi-Fi boards: they send a recording as lines of text over UDP on loopback, in real time.
+
+python benchmarks/boards.py RECORDING LINES_A_DATAGRAM PORT...
+"""
+
+import socket
+import sys
+import time
+
+import polars as pl
+
+from refdata import TIGHTS
+
+RATE_HZ = 500
+
+
+def device(port: int) -> dict[str, object]:
+    return {"kind": "udp", "port": port, "columns": ["id", "time", "acc", "gyr"], "ids": dict(enumerate(TIGHTS))}
+
+
+def main() -> None:
+    table, size, ports = pl.read_csv(sys.argv[1]), int(sys.argv[2]), [*map(int, sys.argv[3:])]
+    boards = []
+    for number, name in enumerate(TIGHTS):
+        signals = pl.col(f"^{name}_(acc|gyr)_.$")
+        text = table.select(pl.lit(number), (pl.col("time_s") * 1000).round().cast(int), signals)
+        lines = text.write_csv(include_header=False, float_precision=4).encode().splitlines(keepends=True)
+        boards.append([b"".join(lines[first : first + size]) for first in range(0, len(lines), size)])
+    with socket.socket(type=socket.SOCK_DGRAM) as link:
+        began = time.monotonic()
+        for count, datagrams in enumerate(zip(*boards, strict=True)):
+            time.sleep(max(began + count * size / RATE_HZ - time.monotonic(), 0))
+            for port in ports:
+                for datagram in datagrams:
+                    link.sendto(datagram, ("127.0.0.1", port))
+
+
+if __name__ == "__main__":
+    main()
