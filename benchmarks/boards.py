@@ -1,10 +1,6 @@
-"""Stand-ins for Wi-Fi boards: they send a recording as lines of text over UDP on loopback, in real time.
-
-python benchmarks/boards.py RECORDING LINES_A_DATAGRAM PORT...
-"""
+"""Stand-ins for Wi-Fi boards: they send a recording as lines of text over UDP on loopback, in real time."""
 
 import socket
-import sys
 import time
 
 import polars as pl
@@ -18,9 +14,9 @@ def device(port: int) -> dict[str, object]:
     return {"kind": "udp", "port": port, "columns": ["id", "time", "acc", "gyr"], "ids": dict(enumerate(TIGHTS))}
 
 
-def main() -> None:
-    table, size, ports = pl.read_csv(sys.argv[1]), int(sys.argv[2]), [*map(int, sys.argv[3:])]
-    boards = []
+def send(recording: str, size: int, ports: list[int]) -> None:
+    """`size` lines in a datagram, to each athlete's port."""
+    table, boards = pl.read_csv(recording), []
     for number, name in enumerate(TIGHTS):
         signals = pl.col(f"^{name}_(acc|gyr)_.$")
         text = table.select(pl.lit(number), (pl.col("time_s") * 1000).round().cast(int), signals)
@@ -33,7 +29,3 @@ def main() -> None:
             for port in ports:
                 for datagram in datagrams:
                     link.sendto(datagram, ("127.0.0.1", port))
-
-
-if __name__ == "__main__":
-    main()

@@ -90,7 +90,10 @@ def team(recording: Path, count: int, seconds: float, block_s: float, udp: int, 
     while graph.poll() is None:
         executor.spin_once(0.1)
         if udp and not sender and listens(graph, ports[-1]):
-            sender = psutil.Popen([sys.executable, boards.__file__, recording, *map(str, (udp, *ports))])
+            call = f"import boards; boards.send({str(recording)!r}, {udp}, {[*ports]})"
+            sender = psutil.Popen(
+                [sys.executable, "-c", call], env=os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
+            )
         if sender and sender.poll() is not None:
             graph.send_signal(signal.SIGINT)
             graph.wait()

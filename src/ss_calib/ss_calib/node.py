@@ -14,6 +14,7 @@ from ss_core.ros.parameters import Section
 from ss_core.ros.stage_node import StageNode
 
 CHORES_A_BUNDLE = 8
+BATCH_S = 0.025  # short blocks each give a joint state at once, and all else follows in batches of this length
 
 
 class CalibrationNode(StageNode):
@@ -24,18 +25,20 @@ class CalibrationNode(StageNode):
             self.create_service(Trigger, self.topic(athlete, "recalibrate"), partial(self._restart, athlete.namespace))
 
     def on_held(self, space: str) -> None:
-        """Learning from an epoch takes up to 15 ms, and a team's epochs end together. So there the joint state goes
-        first, and the stage works when no message waits."""
-        edge = cast(BodyEdge, self.outlets[space].edges[0])
-        if not self.bundles or self.graph.speed > 1:
+        """Learning from an epoch takes up to 15 ms, and a team's epochs end together. So for a team, and for short
+        blocks, the joint state goes first, and the stage works when no message waits."""
+        edge, stage = cast(BodyEdge, self.outlets[space].edges[0]), cast(CalibrationStage, self.stages[space])
+        if not (self.bundles or self.urgent) or self.graph.speed > 1:
             self.work_off(space)
-        elif edge.listeners and (
-            body := cast(CalibrationStage, self.stages[space]).preview(cast(Any, self.held[space]))
-        ):
+        elif edge.listeners and (body := stage.preview(cast(Any, self.held[space]))):
             edge.publish_joints(body, self.outlets[space].origin_ns)
 
     def has_chores(self) -> bool:
-        return any(self.held.values())
+        return any(
+            held[-1].imu.end - held[0].imu.first >= self.urgent * BATCH_S * held[0].imu.rate_hz
+            for held in self.held.values()
+            if held
+        )
 
     def do_chore(self) -> None:
         self.work_off(max(self.held, key=lambda space: len(self.held[space])))

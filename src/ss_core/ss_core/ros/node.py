@@ -45,6 +45,9 @@ NICENESS = {"odometry": 8, "recorder": 5, "har": 12, "gait": 12, "load": 12, "re
 # TEAM athletes on, the nodes that can afford the delay sleep this long and then take all that has come in one go.
 TEAM = 4
 TEAM_NAP_S = {"odometry": 0.15, "har": 0.35, "gait": 0.35, "load": 0.35, "recorder": 0.1, "results": 0.35, "added": 0.1}
+# With blocks this short somebody waits for each joint state, so the nodes that do not make it take theirs in batches.
+SHORT_BLOCK_S = 0.0125
+SHORT_BLOCK_NAP_S = dict.fromkeys(("har", "gait", "load", "recorder", "results"), 0.1)
 MIN_SPIN_S = 0.002
 LEAVE_S = 15
 _POLICIES = [QoSPolicyKind.HISTORY, QoSPolicyKind.DEPTH, QoSPolicyKind.RELIABILITY, QoSPolicyKind.DURABILITY]
@@ -67,7 +70,8 @@ class GraphNode(Node):
         self._configure(sections)
         self.graph = self.config.settings("graph", GraphSettings)
         team = len(self.athletes) >= TEAM
-        self.nap_s = TEAM_NAP_S.get(name, 0.0) if team else 0.0
+        self.urgent = self.graph.block_s < SHORT_BLOCK_S
+        self.nap_s = (TEAM_NAP_S if team else SHORT_BLOCK_NAP_S if self.urgent else {}).get(name, 0.0)
         self.bundles = Bundles(self, self.control_topic("all_")) if team and self.peers else None
         self._qos_options = not team or any(key.startswith("qos_overrides.") for key in self._parameter_overrides)
         self.done = False
