@@ -23,8 +23,9 @@ from ss_calib.mounting.calibrator import Calibrator, chosen_method, known_segmen
 from ss_calib.mounting.store import read_calibration
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
-from ss_core.records.base import Array, Record
+from ss_core.records.base import Array
 from ss_core.records.blocks import ImuBlock
+from ss_core.records.calibration import Calibration
 from ss_core.records.notice import Notice
 
 APART_S = 10.0  # between two takes, on the clock that only orders them
@@ -48,7 +49,7 @@ def calibrate_study(athlete: Athlete, static: Replay | None, trials: Sequence[Re
     moves = _moves(takes_epochs, chain) if settings.detect_slips else {}
     calibrator = Calibrator(settings, imu.sensors, assignment.segments, given, chosen_method(athlete))
     calibrator.confidence = tuple(assignment.confidence)
-    records: list[Record] = []
+    records: list[Calibration] = []
     for index, epochs in enumerate(takes_epochs):
         if index in moves:
             records += [calibrator.record(0.0)] * (index - len(records))
