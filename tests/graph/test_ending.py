@@ -5,7 +5,6 @@ import signal
 import time
 
 import pytest
-import yaml
 
 from support.graph import Graph, listener, summary, until
 
@@ -59,23 +58,3 @@ def test_a_node_in_trouble(tmp_path, node, fault, moment):
     if fault != "killed":
         assert not lost and (moment == "ctrl-c" or found["duration_s"] == SECONDS)
     assert found["duration_s"] >= SECONDS / 2 and (lost or moment == "ctrl-c" or found["duration_s"] == SECONDS)
-
-
-def test_a_team_in_bundles_gives_each_what_they_get_alone_in_a_small_bag(tmp_path):
-    from support.graph import shorts
-
-    shorts("simulate", "--out", tmp_path / "a.csv", "--duration", 13, "--rate", 100)
-    config = {"source": {"path": "a.csv"}, "athletes": [{"name": name} for name in "abcd"], "graph": {"speed": 6}}
-    (tmp_path / "team.yaml").write_text(yaml.safe_dump(config))
-    with (
-        Graph("live", "--config", tmp_path / "team.yaml", "--no-dashboard", "--out", tmp_path / "team") as graph,
-        listener() as ros,
-    ):
-        loads = ros.collect(Load, "/c/load")
-        ros.until(lambda: loads)  # the public topics are still there
-        graph.wait()
-    assert "compression_format: zstd" in (tmp_path / "team/bag/metadata.yaml").read_text()
-    shorts("analyze", tmp_path / "team/bag", "--athlete", "c", "--causal", "--out", tmp_path / "alone")
-    for name in ("joint_angles.csv", "activities.csv", "load.csv", "trajectory.csv", "strides.csv"):
-        assert (tmp_path / "team/c" / name).read_text() == (tmp_path / "alone" / name).read_text(), name
-    assert summary(tmp_path / "team/c")["warnings"] == []

@@ -31,33 +31,25 @@ def test_killing_the_whole_graph_loses_less_than_a_second(tmp_path):
 
 
 def test_nodes_that_die_are_restarted_with_their_calibration_and_totals(tmp_path):
-    with Graph(*DEMO, "--speed", 3, "--duration", 50, "--out", tmp_path) as graph, listener() as ros:
+    with Graph(*DEMO, "--speed", 3, "--duration", 45, "--out", tmp_path) as graph, listener() as ros:
         loads = ros.collect(Load, "/athlete/load")
         ros.until(lambda: loads and loads[-1].time_s > 16)
         before = loads[-1]
         for module in ("ss_calib.node", "ss_load.node", "ss_bringup.results.node"):
             graph.node(module).kill()
-        ros.until(lambda: loads[-1].time_s > 40)
+        ros.until(lambda: loads[-1].time_s > 35)
+        for module in ("ss_driver.node", "ss_bringup.recording.node"):
+            graph.node(module).kill()
         assert "The calib node died of SIGKILL, and is restarted" in graph.wait()
     assert before.hip_load_l > 0
     assert (np.diff([load.player_load for load in loads if load.time_s >= before.time_s]) >= 0).all()
     assert summary(tmp_path)["player_load"] >= loads[-1].player_load * 0.9 > before.player_load
-    assert summary(tmp_path)["duration_s"] == 50
+    assert summary(tmp_path)["duration_s"] == 45
+    assert (tmp_path / "bag_2/metadata.yaml").exists()
     assert warning(tmp_path, "calib", "restarted")
     assert warning(tmp_path, "never reached")
     knee = pl.read_csv(tmp_path / "joint_angles.csv", infer_schema_length=None)["knee_flexion_l"]
     assert knee[1400] is not None and knee[-1] is not None  # the player never stands still again before the end
-
-
-def test_a_restarted_driver_and_recorder_go_on_where_they_were(tmp_path):
-    with Graph(*DEMO, "--speed", 3, "--duration", 15, "--out", tmp_path) as graph, listener() as ros:
-        blocks = ros.collect(ImuBlock, "/athlete/imu")
-        ros.until(lambda: blocks and blocks[-1].first > 400)
-        graph.node("ss_driver.node").kill()
-        graph.node("ss_bringup.recording.node").kill()
-        graph.wait()
-    assert summary(tmp_path)["duration_s"] == 15
-    assert (tmp_path / "bag_2/metadata.yaml").exists()
 
 
 def test_a_node_that_keeps_dying_ends_the_session_with_the_results_so_far(tmp_path):

@@ -139,7 +139,7 @@ class DriverNode(Peer):
         if not feed.started:
             turn_ns = round(outlet.athlete.index / len(self.athletes) * self.graph.block_s * 1e9)  # no bursts
             feed.start(outlet.origin_ns or time.time_ns() + turn_ns, time.monotonic_ns() + turn_ns)
-            self.pacers[space] = Pacer(now)
+            self.pacers[space] = Pacer(now, outlet.time_s)
         nodes = [(its.time_s if its.lap == outlet.lap else 0.0, at) for at, its in beats]
         limit_s = self.pacers[space].limit_s(nodes, now)
         if outlet.time_s + 2 * self.graph.block_s < limit_s:

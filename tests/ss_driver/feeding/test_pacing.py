@@ -14,3 +14,7 @@ def test_a_busy_node_is_waited_for_but_not_for_ever():
 def test_idle_nodes_get_more_data():
     pacer = Pacer(0)
     assert [pacer.limit_s([(0, now)], now) for now in (1, 2, 4, 5)] == [4, 4, 8, 8]
+
+
+def test_a_restarted_replay_does_not_wait_for_a_restarted_node_to_catch_up_from_zero():
+    assert Pacer(0.0, start_s=1800.0).limit_s([(1800.0, 0.0), (0.0, 0.0)], 0.1) > 1800

@@ -10,8 +10,9 @@ SILENT_S = 15.0  # a node that has not beaten for this long is no longer waited 
 class Pacer:
     """For one athlete and lap. Times called `now_s` are the wall's."""
 
-    def __init__(self, now_s: float) -> None:
-        self._limit_s, self._moved_s = WINDOW_S, now_s
+    def __init__(self, now_s: float, start_s: float = 0.0) -> None:
+        """`start_s` is the time of data at which the replay starts, or goes on after a restart."""
+        self._limit_s, self._moved_s = start_s + WINDOW_S, now_s
 
     def limit_s(self, nodes: list[tuple[float, float]], now_s: float) -> float:
         """How far the replay may go, given each node's time of data and the time of its last heartbeat."""
