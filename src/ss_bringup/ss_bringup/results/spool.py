@@ -18,8 +18,8 @@ class _Spool:
         self.path = path
         self._file = path.open("ab", buffering=0)
 
-    def _write(self, data: Any) -> None:
-        view = memoryview(data).cast("B")
+    def write(self, data: Any) -> None:
+        view = pickle.PickleBuffer(data).raw()
         try:
             while view:
                 view = view[self._file.write(view) :]
@@ -38,7 +38,7 @@ class RecordSpool(_Spool):
         self._file.truncate(max((end for _, end in self._read()), default=0))  # a kill may have torn the last
 
     def append(self, record: Any) -> None:
-        self._write(pickle.dumps(record, pickle.HIGHEST_PROTOCOL))
+        pickle.dump(record, self, pickle.HIGHEST_PROTOCOL)  # large arrays reach `write` without a copy
 
     def __iter__(self) -> Iterator[Any]:
         return (record for record, _ in self._read())
@@ -66,7 +66,7 @@ class SeriesSpool(_Spool):
         while self.rows < first:
             self.put(self.rows, np.full((min(first - self.rows, CHUNK_ROWS), self.width), np.nan))
         if len(new := rows[self.rows - first :]):
-            self._write(np.ascontiguousarray(new, np.float32))
+            self.write(np.ascontiguousarray(new, np.float32))
             self.rows += len(new)
 
     def chunks(self) -> Iterator[Any]:

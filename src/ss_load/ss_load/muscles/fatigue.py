@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from ss_core.records.load import Peak
 from ss_load.settings import LoadSettings
 
@@ -23,17 +25,21 @@ def trend(sprints: Sequence[Peak], side: str, measure: str, settings: LoadSettin
     own = [sprint for sprint in sprints if sprint.side == side]
     if len(own) < settings.min_sprints:
         return None
-    from scipy import stats
+    from scipy.special import stdtrit  # importing scipy.stats would stall a live node, and cost 40 MB
 
-    line = stats.linregress([(s.start_s + s.end_s) / 120 for s in own], [s.measures[measure] for s in own])
-    margin = float(stats.t.ppf((1 + CONFIDENCE) / 2, len(own) - 2) * line.stderr)
+    minutes, values = np.array([((s.start_s + s.end_s) / 120, s.measures[measure]) for s in own]).T
+    centred = minutes - minutes.mean()
+    slope = float(centred @ values / (centred @ centred))
+    residuals = values - values.mean() - slope * centred
+    error = math.sqrt(residuals @ residuals / (len(own) - 2) / (centred @ centred))
+    margin = float(stdtrit(len(own) - 2, (1 + CONFIDENCE) / 2)) * error
     # Sprints in a row share the sensors' drift, so Student's interval alone is too narrow, however many there are.
     span_min = (max(s.end_s for s in own) - min(s.start_s for s in own)) / 60
-    slope, margin = float(line.slope), math.hypot(margin, DRIFT_DEG / span_min)
+    margin = math.hypot(margin, DRIFT_DEG / span_min)
     return {
         "sprints": len(own),
         "slope_deg_per_min": slope,
         "low": slope - margin,
         "high": slope + margin,
-        "intercept_deg": float(line.intercept),
+        "intercept_deg": float(values.mean() - slope * minutes.mean()),
     }

@@ -11,7 +11,7 @@ from ss_core.errors import InputError
 from ss_core.records.base import Array
 from ss_core.results import read_summary
 
-BATCH_BYTES = 8 << 20
+BATCH_BYTES = 2 << 20
 TEXT_COLUMNS = (
     "label",
     "activity",
