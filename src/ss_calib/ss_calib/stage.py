@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from ss_calib.pose.pelvis import PelvisSeries
 from ss_calib.pose.relative_heading import Tracker
 from ss_calib.settings import CalibrationSettings
 from ss_core.config import Athlete
-from ss_core.records.base import Array, Record
+from ss_core.records.base import Array, Bytes, Record
 from ss_core.records.blocks import DOUBTFUL, MISSING, BodyBlock, ImuBlock, OrientationBlock
 from ss_core.records.calibration import Calibration, SensorCalibration
 from ss_core.stage import Replay, Stage
@@ -28,6 +29,7 @@ from ss_core.stage import Replay, Stage
 REPORT_S = 5.0  # between records while the mountings are only refined
 RETRACK_RAD = np.radians(15)  # a hinge that moves this far has misled the headings, which are then found anew
 RETRACK_EPOCHS = 8
+PREVIEW_EPOCHS = 5  # the open one and 2 s more, in which learning moves an angle by about a degree
 
 
 class CalibrationStage(Stage):
@@ -97,7 +99,8 @@ class _Run:
         self._new_method = new_method
         self._settings, self._names, self._rate_hz = settings, imu.sensors, imu.rate_hz
         self._binner = Binner(imu.rate_hz, len(imu.sensors))
-        self._epoch_start = self._end = imu.first
+        self._epoch_start = self._end = self._previewed = self._gap_end = imu.first
+        self._ahead: tuple[Array, Bytes] | None = None  # the ramps and marks of a preview
         segments = known_segments(imu, given, settings)
         self._assigner = Assigner(imu.sensors, segments, imu.rate_hz)
         self._assignments: deque[Assignment] = deque()
@@ -132,14 +135,19 @@ class _Run:
     def preview(self, waiting: list[OrientationBlock]) -> BodyBlock | None:
         block = waiting[-1]
         phase = self._binner.phase + block.imu.first - self._end
-        # After a gap the headings must be found anew, and a correction that is an epoch overdue may be a large one.
-        overdue = phase + len(block) > 2 * self._binner.epoch_samples
-        if overdue or self._kinematics.has_lost or any((each.imu.flags & MISSING).any() for each in waiting):
+        for each in takewhile(lambda each: each.imu.end > self._previewed, reversed(waiting)):
+            if (each.imu.flags & MISSING).any():
+                self._gap_end = max(self._gap_end, each.imu.end)
+        self._previewed = block.imu.end
+        # After a gap the headings must be found anew, and a correction that is long overdue may be a large one.
+        overdue = phase + len(block) > PREVIEW_EPOCHS * self._binner.epoch_samples
+        if overdue or self._kinematics.has_lost or self._gap_end > self._end:
             return None
-        ramps, marks = np.concatenate([self._ramp, self._ramp[:, [1, 1]]]), np.concatenate([self._marks] * 2)
-        return Kinematics(self._calibrator.chain, self._binner.epoch_samples).body(
-            Oriented.of(block), ramps, phase, marks
-        )
+        if self._ahead is None:
+            later = self._ramp[:, [1, 1]].repeat(PREVIEW_EPOCHS - 1, axis=0)
+            self._ahead = np.concatenate([self._ramp, later]), self._marks.repeat(PREVIEW_EPOCHS, axis=0)
+        kinematics = Kinematics(self._calibrator.chain, self._binner.epoch_samples)
+        return kinematics.body(Oriented.of(block), self._ahead[0], phase, self._ahead[1])
 
     def finish(self) -> Iterator[Record]:
         self._assignments.append(self._assigner.finish())
@@ -163,6 +171,7 @@ class _Run:
 
     def _epoch(self, epoch: Epochs) -> Iterator[Record]:
         self._epoch_start += self._binner.epoch_samples
+        self._ahead = None
         self._recent.append(epoch)
         chain = self._calibrator.chain
         epoch = self._supervisor.push(epoch)

@@ -44,6 +44,10 @@ class Outlet:
         self.lap, self.time_s, self.finished = lap, 0.0, False
         self.published: Counter[str] = Counter()
 
+    def has_audience(self, kind: type[Record]) -> bool:
+        """Somebody listens to the public topic of what travels in bundles."""
+        return bool(self._audiences.get(kind.TOPIC))
+
     def publish(self, record: Record) -> None:
         stamp_s, seq = record.stamp_s, self.published[record.TOPIC]
         if isinstance(record, Block):
