@@ -95,8 +95,11 @@ def team(recording: Path, count: int, seconds: float, block_s: float, udp: int, 
                 [sys.executable, "-c", call], env=os.environ | {"PYTHONPATH": str(Path(__file__).parent)}
             )
         if sender and sender.poll() is not None:
-            graph.send_signal(signal.SIGINT)
-            graph.wait()
+            with suppress(psutil.TimeoutExpired):
+                graph.wait(10)  # an overloaded driver never reaches the duration
+            if graph.poll() is None:
+                graph.send_signal(signal.SIGINT)
+                graph.wait()
         if len(marks) < 2 and len(delays_ms) >= (0.1, 0.7)[len(marks)] * seconds / block_s * count:
             senders = {"senders": sum(sender.cpu_times()[:2])} if sender else {}
             marks.append((time.monotonic(), cpu_s(graph) | senders))
@@ -109,6 +112,9 @@ def team(recording: Path, count: int, seconds: float, block_s: float, udp: int, 
     print(f"{count} athletes: exit {graph.returncode}, {losses(out)} losses, median {p50:.0f} ms, p99 {p99:.0f} ms")
     bag_mb = sum(file.stat().st_size for file in (out / "bag").iterdir()) / 1e6
     print(f"  bag: {bag_mb * 60 / seconds:.0f} MB a minute")
+    if len(marks) < 2:
+        print("  the driver fell behind, and made its blocks longer")
+        return
     (began, before), (ended, after) = marks
     shares = {name: 100 * (after[name] - before[name]) / (ended - began) for name in after}
     print(f"  % of a core: {sum(shares.values()):.0f} =", ", ".join(f"{name} {v:.0f}" for name, v in shares.items()))

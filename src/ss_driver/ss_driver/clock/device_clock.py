@@ -17,6 +17,7 @@ RACING = 0.2  # a clock this much faster than the host's is a backlog or a fast 
 INCREMENT_S = 0.25  # a larger error is removed at once: slewing would leave the sensors apart for too long
 INCREMENT_BUCKETS = 3  # the evidence that an increment needs
 SLEW = 0.5  # the share of an error that is removed in one bucket
+KNOTS, FAR_S = 60, 1e6  # the correction is kept for a backlog of 20 buckets, and runs on straight without end
 
 
 class Clock:
@@ -33,6 +34,7 @@ class Clock:
         self._offset_s = 0.0  # the estimate of host − device
         self._applied_s = 0.0  # what `to_host` adds; it follows the estimate without a jump
         self._slew_s = 0.0
+        self._course = np.zeros((2, 1))  # the times at which the correction bends, and its values there
         self.drift = 0.0  # host seconds a device second, less 1
 
     def observe(self, time_s: float, arrival_s: float) -> None:
@@ -41,7 +43,11 @@ class Clock:
         if arrival_s - time_s < self._best[1]:
             self._best = (time_s, arrival_s - time_s)
         if time_s >= self._bucket_end_s:
+            past = [(at_s, value) for at_s, value in self._course.T.tolist() if at_s < time_s][-KNOTS:]
+            past.append((time_s - 1e-6, self.correction_s(time_s - 1e-6)))
             self._refit(time_s)
+            ahead = [(at_s, self.correction_s(at_s)) for at_s in (time_s, time_s + BUCKET_S, time_s + FAR_S)]
+            self._course = np.array(sorted(past + ahead)).T.copy()
             self._bucket_end_s, self._best = time_s + BUCKET_S, (0.0, inf)
 
     def forget(self) -> None:
@@ -54,10 +60,8 @@ class Clock:
         return self._at_s + (host_s - self._at_s - self._offset_s) / (1 + self.drift)
 
     def to_host(self, times_s: Array) -> Array:
-        """For rising times. The correction is straight but for one bend, where the slewing ends."""
-        first_s, last_s = times_s[0], times_s[-1]
-        knots_s = [first_s, min(max(self._at_s + BUCKET_S, first_s), last_s), last_s]
-        return times_s + np.interp(times_s, knots_s, [self.correction_s(knot_s) for knot_s in knots_s])
+        """Samples from before a refit keep the correction that held then, or a gap would open between them."""
+        return times_s + np.interp(times_s, *self._course)
 
     def correction_s(self, time_s: float) -> float:
         since_s = time_s - self._at_s

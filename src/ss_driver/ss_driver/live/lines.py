@@ -2,6 +2,7 @@
 
 import math
 import re
+from operator import itemgetter
 
 from ss_driver.live.link import Feed
 from ss_driver.settings.devices import LineSettings
@@ -19,6 +20,7 @@ class Lines:
         """`one_board`: lines with different ids are stamped by the same clock."""
         self._layout = layout = layout_of(settings.columns, settings.sensor, settings.ids)
         roles = layout.roles
+        self._numbers = itemgetter(*layout.numbers)
         self._stamp = roles.get("time", roles.get("counter"))
         groups = {key.encode(): {name: layout.sensors[""]} for key, name in settings.ids.items()}
         self._feeds = {
@@ -63,7 +65,7 @@ class Lines:
         if feed is None:
             return "an id that is not among ids"
         try:
-            row = list(map(float, cells if len(layout.numbers) == len(cells) else (cells[i] for i in layout.numbers)))
+            row = list(map(float, self._numbers(cells)))
         except ValueError:
             return "a value that is not a number"
         stamp = 0.0 if self._stamp is None else row[self._stamp]
