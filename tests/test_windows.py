@@ -38,7 +38,8 @@ def test_a_lab_s_commands_in_a_console_of_code_page_1252(tmp_path):
     (rules := tmp_path / "rules").mkdir()
     (rules / "sitecustomize.py").write_text(RULES)
     (work := tmp_path / "Łukasz's data").mkdir()
-    env = os.environ | {"PYTHONPATH": str(rules), "PYTHONIOENCODING": "cp1252:strict", "PYTHONWARNDEFAULTENCODING": "1"}
+    path = os.pathsep.join(filter(None, [str(rules), os.environ.get("PYTHONPATH")]))
+    env = os.environ | {"PYTHONPATH": path, "PYTHONIOENCODING": "cp1252:strict", "PYTHONWARNDEFAULTENCODING": "1"}
 
     def shorts(line):
         command = [sys.executable, "-m", "ss_bringup.cli", *line.split()]

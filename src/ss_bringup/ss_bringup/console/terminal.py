@@ -27,8 +27,11 @@ def say(text: str) -> None:
 @contextmanager
 def progress() -> Iterator[Callable[[str, float | None], None]]:
     """A bar, on a terminal only. Call it with a text and the share done."""
+    if not console.is_terminal:
+        yield lambda text, done: None
+        return
     columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task("Starting", total=None)
         yield lambda text, done: bar.update(task, description=plain(text), completed=done, total=1 if done else None)
 

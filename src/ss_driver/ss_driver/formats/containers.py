@@ -35,11 +35,10 @@ def reading(path: Path, kind: Kind) -> Iterator[None]:
 
 def _parquet(scratch: Scratch) -> Path:
     table = scratch.path(f"{scratch.packed.stem}.csv")
-    with scratch.packed.open("rb") as file:
-        frame = pl.scan_parquet(file)
-        flat = [name for name, kind in frame.collect_schema().items() if not kind.is_nested() and kind != pl.Binary]
-        scratch.claim(frame.select(pl.len()).collect().item() * len(flat))
-        frame.select(flat).with_columns(pl.col(pl.Duration).dt.total_nanoseconds() / 1e9).sink_csv(table)
+    frame = pl.scan_parquet(scratch.packed.absolute(), glob=False, hive_partitioning=False)
+    flat = [name for name, kind in frame.collect_schema().items() if not kind.is_nested() and kind != pl.Binary]
+    scratch.claim(frame.select(pl.len()).collect().item() * len(flat))
+    frame.select(flat).with_columns(pl.col(pl.Duration).dt.total_nanoseconds() / 1e9).sink_csv(table)
     return table
 
 
