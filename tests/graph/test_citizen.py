@@ -179,6 +179,8 @@ def test_a_clock_that_pauses_and_crawls_loses_no_sensor(tmp_path):
                 or (imu.get_subscription_count() and clock.get_subscription_count())
             )
         )
+        ros.until(lambda: ros.node.count_publishers("/athlete/imu"))
+        time.sleep(1)  # the driver's side of each match can come a little later, and what is sent before is lost
         for number in [*range(400), *range(300)]:  # then it loops
             clock.publish(Clock(clock=sample(number / 100).header.stamp))
             imu.publish(sample(number / 100))
