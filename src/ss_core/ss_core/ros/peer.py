@@ -189,7 +189,8 @@ class Peer(GraphNode):
         for end in ends:
             missing.update(dict(zip(end.topics, end.published, strict=True)))
         missing = Counter({topic: missing[topic] for topic in self.inputs(space)}) - self.received[space]
-        patience_s = DRAIN_S + len(self.after) if self.after and self.connected else 0.0  # upstream gives up first
+        # The peers are in the order of the data, so those upstream give up first.
+        patience_s = DRAIN_S + self.peers.index(self.role) if self.after and self.connected else 0.0
         if complete and (outlet.finished or not missing or silence_s > STRAGGLER_S):
             final = all(end.final for end in ends)
         elif self.interrupted and stalled_s >= patience_s and silence_s >= min(patience_s, STRAGGLER_S):
