@@ -56,6 +56,7 @@ def test_bringup_knows_no_stage_s_insides():
     assert {(user, used) for user, used in reached if used[1] not in ("stage", "settings", "results")} == set()
 
 
+@pytest.mark.thorough
 def test_without_ros_analyze_works_and_the_live_commands_say_what_is_missing(tmp_path):
     def shorts(*arguments):
         return subprocess.run(

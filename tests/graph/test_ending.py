@@ -1,6 +1,5 @@
 """Every session ends, with its results written and its losses counted."""
 
-import os
 import signal
 import time
 
@@ -15,13 +14,13 @@ from ss_bringup import graph as description
 
 DEMO = "demo", "--rate", 100, "--no-dashboard"
 MODULES = {node.name: node.module for node in description.NODES if node.name not in ("added", "dashboard")}
+USUAL = "har", "stopped", "end"
 CASES = [
-    (node, fault, moment)
+    pytest.param(node, fault, moment, marks=() if (node, fault, moment) == USUAL else pytest.mark.thorough)
     for node in MODULES
     for fault in ("starved", "stopped", "killed")
     for moment in ("start", "end", "ctrl-c")
 ]
-USUAL = [("results", "killed", "ctrl-c"), ("har", "stopped", "end")]
 SECONDS = 12
 
 
@@ -38,7 +37,7 @@ def harm(process, fault):
             return
 
 
-@pytest.mark.parametrize(("node", "fault", "moment"), CASES if os.environ.get("SHORTS_EVERY_ENDING") else USUAL)
+@pytest.mark.parametrize(("node", "fault", "moment"), CASES)
 def test_a_node_in_trouble(tmp_path, node, fault, moment):
     with (
         Graph(*DEMO, "--speed", 6, "--duration", 60 if moment == "ctrl-c" else SECONDS, "--out", tmp_path) as graph,

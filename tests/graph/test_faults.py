@@ -21,6 +21,7 @@ def warning(folder, *words):
     return any(all(word in text for word in words) for text in summary(folder)["warnings"])
 
 
+@pytest.mark.thorough
 def test_killing_the_whole_graph_loses_less_than_a_second(tmp_path):
     with Graph(*DEMO, "--out", tmp_path / "killed") as graph, listener() as ros:
         blocks = ros.collect(ImuBlock, "/athlete/imu")
@@ -52,6 +53,7 @@ def test_nodes_that_die_are_restarted_with_their_calibration_and_totals(tmp_path
     assert knee[1400] is not None and knee[-1] is not None  # the player never stands still again before the end
 
 
+@pytest.mark.thorough
 def test_a_node_that_keeps_dying_ends_the_session_with_the_results_so_far(tmp_path):
     with Graph(*DEMO, "--out", tmp_path) as graph, listener() as ros:
         loads = ros.collect(Load, "/athlete/load")
@@ -63,6 +65,7 @@ def test_a_node_that_keeps_dying_ends_the_session_with_the_results_so_far(tmp_pa
     assert summary(tmp_path)["duration_s"] > 0
 
 
+@pytest.mark.thorough
 def test_a_stage_that_falls_behind_drops_counted_blocks_while_the_bag_stays_whole(tmp_path):
     config = tmp_path / "config.yaml"
     config.write_text(yaml.safe_dump({"graph": {"block_s": 0.01}}))  # the queues now hold 4 s
@@ -82,6 +85,7 @@ def test_a_stage_that_falls_behind_drops_counted_blocks_while_the_bag_stays_whol
         assert bag.topics["/athlete/imu"].msgcount == 3000
 
 
+@pytest.mark.thorough
 def test_a_full_disk_is_one_clear_error_and_what_was_written_stays_readable(tmp_path):
     def limit():  # writes fail as on a full disk, with no need for a file system of our own
         resource.setrlimit(resource.RLIMIT_FSIZE, (3 << 20, 3 << 20))

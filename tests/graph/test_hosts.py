@@ -49,6 +49,7 @@ def hosts():
         yield pitch, bench
 
 
+@pytest.mark.thorough
 def test_packet_loss_and_a_cut_link_change_no_result(hosts, tmp_path):
     pitch, bench = hosts
     shorts("simulate", "--out", tmp_path / "player.csv", "--duration", 20, "--rate", 100)

@@ -107,6 +107,7 @@ def test_an_outside_node_sees_the_promised_topics_and_ctrl_c_keeps_the_results(t
     assert not (tmp_path / ".work").exists()
 
 
+@pytest.mark.thorough
 def test_a_loop_resets_the_totals_and_keeps_the_calibration(tmp_path):
     from ss_msgs.msg import BodyBlock, Load
 

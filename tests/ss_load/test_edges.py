@@ -10,6 +10,7 @@ sensor_msgs = pytest.importorskip("sensor_msgs.msg", reason="ROS 2 is not instal
 ORIGIN_S = 1_750_000_000
 
 
+@pytest.mark.thorough
 def test_the_real_node_turns_navsatfix_into_positions_on_the_sessions_clock(tmp_path):
     from ss_msgs import msg
 
