@@ -29,7 +29,7 @@ class CalibrationNode(StageNode):
             self.create_service(Trigger, self.topic(athlete, "recalibrate"), partial(self._restart, athlete.namespace))
 
     def on_held(self, space: str) -> None:
-        """Learning from an epoch takes up to 15 ms, and a team's epochs end together. So for a team, and for short
+        """Learning from an epoch takes up to 30 ms, and a team's epochs end together. So for a team, and for short
         blocks, the joint state goes first, and the stage works when no message waits."""
         if not (self.bundles or self.urgent) or self.graph.speed > 1:
             self.work_off(space)

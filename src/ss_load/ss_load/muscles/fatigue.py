@@ -28,11 +28,9 @@ def trend(sprints: Sequence[Peak], side: str, measure: str, settings: LoadSettin
     from scipy.special import stdtrit  # importing scipy.stats would stall a live node, and cost 40 MB
 
     minutes, values = np.array([((s.start_s + s.end_s) / 120, s.measures[measure]) for s in own]).T
-    centred = minutes - minutes.mean()
-    slope = float(centred @ values / (centred @ centred))
-    residuals = values - values.mean() - slope * centred
-    error = math.sqrt(residuals @ residuals / (len(own) - 2) / (centred @ centred))
-    margin = float(stdtrit(len(own) - 2, (1 + CONFIDENCE) / 2)) * error
+    line, covariance = np.polyfit(minutes, values, 1, cov=True)
+    slope, intercept = line.tolist()
+    margin = float(stdtrit(len(own) - 2, (1 + CONFIDENCE) / 2)) * math.sqrt(covariance[0, 0])
     # Sprints in a row share the sensors' drift, so Student's interval alone is too narrow, however many there are.
     span_min = (max(s.end_s for s in own) - min(s.start_s for s in own)) / 60
     margin = math.hypot(margin, DRIFT_DEG / span_min)
@@ -41,5 +39,5 @@ def trend(sprints: Sequence[Peak], side: str, measure: str, settings: LoadSettin
         "slope_deg_per_min": slope,
         "low": slope - margin,
         "high": slope + margin,
-        "intercept_deg": float(values.mean() - slope * minutes.mean()),
+        "intercept_deg": intercept,
     }
